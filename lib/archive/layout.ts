@@ -1,0 +1,182 @@
+// The bytes around the blocks' heads and bodies, as docs/format.md gives them:
+//   archive = file header | block ... | index | footer
+//   block   = block header | catalog | head | body
+import { ClpError, damaged, nativeError, newerFormat } from '../errors';
+import { native } from '../native';
+import { isCount, loadCatalog, type SourcePart, storeCatalog, sumOf } from './catalog';
+
+const VERSION = 1;
+const FILE_MAGIC = Buffer.from('\x89CLPN\r\n\x1a', 'latin1');
+const BLOCK_MAGIC = Buffer.from('\xf5CLPBLK\xc1', 'latin1');
+const FOOTER_MAGIC = Buffer.from('\xf5CLPEND\xc1', 'latin1');
+
+export const FILE_HEADER_BYTES = 16;
+export const BLOCK_HEADER_BYTES = 64;
+export const FOOTER_BYTES = 24;
+
+/** All that a block's header and catalog say. The index repeats it for every block. */
+export interface BlockEntry {
+  offset: number;
+  catalogBytes: number;
+  headBytes: number;
+  bodyBytes: number;
+  catalogChecksum: number;
+  headChecksum: number;
+  bodyChecksum: number;
+  /** Nanoseconds. With no timed event, the minimum is above the maximum. */
+  minTime: bigint;
+  maxTime: bigint;
+  sources: SourcePart[];
+}
+
+const WORD_FIELDS = [
+  'catalogBytes',
+  'headBytes',
+  'bodyBytes',
+  'catalogChecksum',
+  'headChecksum',
+  'bodyChecksum',
+] as const;
+
+export const headOffset = (block: BlockEntry): number =>
+  block.offset + BLOCK_HEADER_BYTES + block.catalogBytes;
+export const blockEnd = (block: BlockEntry): number =>
+  headOffset(block) + block.headBytes + block.bodyBytes;
+
+/** Ends a header or the footer with the checksum of its other bytes. */
+function seal(bytes: Buffer): Buffer {
+  bytes.writeUInt32LE(native.checksum(bytes.subarray(0, -4)), bytes.length - 4);
+  return bytes;
+}
+
+function isSealed(bytes: Buffer): boolean {
+  return native.checksum(bytes.subarray(0, -4)) === bytes.readUInt32LE(bytes.length - 4);
+}
+
+function packJson(value: unknown): Buffer {
+  const text = Buffer.from(JSON.stringify(value));
+  const size = Buffer.alloc(4);
+  size.writeUInt32LE(text.length);
+  return Buffer.concat([size, native.packFrame(text)]);
+}
+
+export function encodeFileHeader(): Buffer {
+  const bytes = Buffer.alloc(FILE_HEADER_BYTES);
+  FILE_MAGIC.copy(bytes);
+  bytes.writeUInt16LE(VERSION, 8);
+  return seal(bytes);
+}
+
+export function checkFileHeader(archive: string, bytes: Buffer): void {
+  const magic = bytes.subarray(0, FILE_MAGIC.length);
+  if (bytes.length === 0 || !magic.equals(FILE_MAGIC.subarray(0, magic.length))) {
+    throw new ClpError(
+      'CLP_NOT_ARCHIVE',
+      `${archive} is ${bytes.length === 0 ? 'empty, so it is ' : ''}not a clp archive; ` +
+        'make one with "clp compress ARCHIVE.clp INPUT"',
+    );
+  }
+  if (bytes.length < FILE_HEADER_BYTES) throw damaged(archive, 'it is cut short');
+  // The version comes first, since a later one may lay out the rest differently.
+  const version = bytes.readUInt16LE(8);
+  if (version > VERSION) throw newerFormat(archive, `format version ${version}`);
+  if (!isSealed(bytes) || version !== VERSION)
+    throw damaged(archive, "its header's checksum is wrong");
+  const flags = bytes.readUInt16LE(10);
+  if (flags !== 0) throw newerFormat(archive, `header flags ${flags}`);
+}
+
+export function encodeCatalog(sources: readonly SourcePart[]): Buffer {
+  return packJson(storeCatalog(sources));
+}
+
+export function encodeBlockHeader(block: BlockEntry): Buffer {
+  const bytes = Buffer.alloc(BLOCK_HEADER_BYTES);
+  let at = BLOCK_MAGIC.copy(bytes);
+  for (const field of WORD_FIELDS) at = bytes.writeUInt32LE(block[field], at);
+  for (const field of ['bytes', 'events', 'timedEvents'] as const) {
+    at = bytes.writeUInt32LE(sumOf(block.sources, field), at);
+  }
+  at = bytes.writeBigInt64LE(block.minTime, at);
+  bytes.writeBigInt64LE(block.maxTime, at);
+  return seal(bytes);
+}
+
+/** The index and the footer. */
+export function encodeEnding(blocks: readonly BlockEntry[]): Buffer {
+  const index = packJson({
+    blocks: blocks.map((block) => ({
+      ...block,
+      minTime: String(block.minTime),
+      maxTime: String(block.maxTime),
+      sources: storeCatalog(block.sources),
+    })),
+  });
+  const footer = Buffer.alloc(FOOTER_BYTES);
+  FOOTER_MAGIC.copy(footer);
+  footer.writeBigUInt64LE(BigInt(index.length), 8);
+  footer.writeUInt32LE(native.checksum(index), 16);
+  return Buffer.concat([index, seal(footer)]);
+}
+
+/** `bytes` are the last of an archive of `size` bytes. */
+export function decodeFooter(
+  archive: string,
+  bytes: Buffer,
+  size: number,
+): { indexOffset: number; indexChecksum: number } {
+  if (bytes.length < FOOTER_BYTES || !bytes.subarray(0, 8).equals(FOOTER_MAGIC)) {
+    throw damaged(archive, 'it has no footer, so it was cut short or added to; copy it again');
+  }
+  const indexOffset = size - FOOTER_BYTES - Number(bytes.readBigUInt64LE(8));
+  if (!isSealed(bytes) || indexOffset < FILE_HEADER_BYTES)
+    throw damaged(archive, 'its footer is wrong');
+  return { indexOffset, indexChecksum: bytes.readUInt32LE(16) };
+}
+
+function loadEntry(stored: Record<string, unknown>, offset: number): BlockEntry | undefined {
+  const sources = loadCatalog(stored.sources);
+  const isWord = (value: unknown): boolean => isCount(value) && value < 2 ** 32;
+  if (
+    !sources ||
+    stored.offset !== offset ||
+    !WORD_FIELDS.every((field) => isWord(stored[field]))
+  ) {
+    return undefined;
+  }
+  const bytes = sumOf(sources, 'bytes');
+  const plausible = (part: SourcePart): boolean =>
+    part.timedEvents <= part.events && part.events <= part.bytes && part.lines <= part.bytes;
+  if (bytes > native.maxBlockBytes || !sources.every(plausible)) return undefined;
+  if ((bytes === 0) !== (stored.headBytes === 0)) return undefined;
+  const time = (value: unknown): bigint => BigInt.asIntN(64, BigInt(value as string));
+  const entry = {
+    ...stored,
+    minTime: time(stored.minTime),
+    maxTime: time(stored.maxTime),
+    sources,
+  };
+  return entry as BlockEntry;
+}
+
+/** Checks that the blocks lie end to end, from the file header to `indexOffset`. */
+export function decodeIndex(archive: string, bytes: Buffer, indexOffset: number): BlockEntry[] {
+  const malformed = (): ClpError => damaged(archive, 'its index is malformed');
+  try {
+    const text = native.unpackFrame(bytes.subarray(4), bytes.readUInt32LE(0)).toString();
+    let offset = FILE_HEADER_BYTES;
+    const blocks = (JSON.parse(text) as { blocks: Record<string, unknown>[] }).blocks.map(
+      (stored) => {
+        const entry = loadEntry(stored, offset);
+        if (!entry) throw malformed();
+        offset = blockEnd(entry);
+        return entry;
+      },
+    );
+    if (offset !== indexOffset) throw damaged(archive, 'bytes are missing from it, or were added');
+    return blocks;
+  } catch (error) {
+    const known = nativeError(error, archive, 'in the index, ');
+    throw known instanceof ClpError ? known : malformed();
+  }
+}

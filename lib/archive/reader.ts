@@ -1,0 +1,131 @@
+// One archive file, open for reading. All that it returns has passed its checksum.
+import { damaged, nativeError } from '../errors';
+import { native } from '../native';
+import type { ByteSource } from '../storage/byte-source';
+import type { SourcePart } from './catalog';
+import {
+  BLOCK_HEADER_BYTES,
+  type BlockEntry,
+  blockEnd,
+  checkFileHeader,
+  decodeFooter,
+  decodeIndex,
+  encodeBlockHeader,
+  FILE_HEADER_BYTES,
+  FOOTER_BYTES,
+  headOffset,
+} from './layout';
+
+export class ArchiveReader {
+  readonly blocks: StoredBlock[];
+  #users = 1;
+
+  private constructor(
+    readonly source: ByteSource,
+    entries: BlockEntry[],
+  ) {
+    this.blocks = entries.map((entry) => new StoredBlock(this, entry));
+  }
+
+  /** Takes over `source`. The caller is the reader's first user. */
+  static async open(source: ByteSource): Promise<ArchiveReader> {
+    const { name, size } = source;
+    try {
+      const [header, footer] = await Promise.all([
+        source.read(0, FILE_HEADER_BYTES),
+        source.read(Math.max(size - FOOTER_BYTES, 0), FOOTER_BYTES),
+      ]);
+      checkFileHeader(name, header);
+      const { indexOffset, indexChecksum } = decodeFooter(name, footer, size);
+      const index = await source.read(indexOffset, size - FOOTER_BYTES - indexOffset);
+      if (native.checksum(index) !== indexChecksum)
+        throw damaged(name, "its index's checksum is wrong");
+      return new ArchiveReader(source, decodeIndex(name, index, indexOffset));
+    } catch (error) {
+      await source.close();
+      throw error;
+    }
+  }
+
+  /** Adds a user, who must call `release`. */
+  retain(): this {
+    this.#users++;
+    return this;
+  }
+
+  /** The last user closes the file. */
+  async release(): Promise<void> {
+    if (--this.#users === 0) await this.source.close();
+  }
+}
+
+export class StoredBlock {
+  /** The sources that have bytes in the block, as the addon numbers them. */
+  readonly parts: SourcePart[];
+
+  constructor(
+    readonly archive: ArchiveReader,
+    readonly entry: BlockEntry,
+  ) {
+    this.parts = entry.sources.filter((part) => part.bytes > 0);
+  }
+
+  /** The part that the addon calls `index`. */
+  part(index: number): SourcePart {
+    const part = this.parts.at(index);
+    if (!part) throw this.damaged('a source is missing from the catalog');
+    return part;
+  }
+
+  async readHead(): Promise<Buffer> {
+    const head = await this.archive.source.read(headOffset(this.entry), this.entry.headBytes);
+    return this.#checked(head, this.entry.headChecksum, 'head');
+  }
+
+  /** The addon checks each frame of the body as it comes to it. */
+  readBody(): Promise<Buffer> {
+    return this.archive.source.read(
+      headOffset(this.entry) + this.entry.headBytes,
+      this.entry.bodyBytes,
+    );
+  }
+
+  /** Reads the block, and checks every byte of it. */
+  async readWhole(): Promise<{ bytes: Buffer; head: Buffer; body: Buffer }> {
+    const { entry } = this;
+    const bytes = await this.archive.source.read(entry.offset, blockEnd(entry) - entry.offset);
+    if (!bytes.subarray(0, BLOCK_HEADER_BYTES).equals(encodeBlockHeader(entry))) {
+      throw this.damaged('the header differs from the index');
+    }
+    const headAt = headOffset(entry) - entry.offset;
+    const bodyAt = headAt + entry.headBytes;
+    this.#checked(bytes.subarray(BLOCK_HEADER_BYTES, headAt), entry.catalogChecksum, 'catalog');
+    return {
+      bytes,
+      head: this.#checked(bytes.subarray(headAt, bodyAt), entry.headChecksum, 'head'),
+      body: this.#checked(bytes.subarray(bodyAt), entry.bodyChecksum, 'body'),
+    };
+  }
+
+  /** Awaits a job on this block, and names the block in its failure. */
+  async run<T>(job: Promise<T>): Promise<T> {
+    try {
+      return await job;
+    } catch (error) {
+      throw nativeError(error, this.archive.source.name, this.#where);
+    }
+  }
+
+  damaged(what: string): Error {
+    return damaged(this.archive.source.name, this.#where + what);
+  }
+
+  get #where(): string {
+    return `in the block at byte ${this.entry.offset}, `;
+  }
+
+  #checked(bytes: Buffer, checksum: number, what: string): Buffer {
+    if (native.checksum(bytes) !== checksum) throw this.damaged(`the ${what}'s checksum is wrong`);
+    return bytes;
+  }
+}

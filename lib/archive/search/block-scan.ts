@@ -1,0 +1,148 @@
+// The search of one block: its index entry first, then its head, and its body only if it must.
+import {
+  native,
+  type NativeBatch,
+  type Scan,
+  type ScanStats,
+  type UnitRange,
+  type Workers,
+} from '../../native';
+import type { CompiledQuery } from '../../query/query';
+import type { StoredBlock } from '../reader';
+import { Hits } from './hits';
+import type { SearchStats } from './stats';
+
+/** What the scans of one search share. */
+export interface ScanContext {
+  query: CompiledQuery;
+  workers: Workers;
+  stats: SearchStats;
+  withTimes: boolean;
+}
+
+/** Its steps must be awaited one by one, and `close` must come last. */
+export class BlockScan {
+  #scan: Scan | undefined;
+  #body: Buffer | undefined;
+  #counts: Uint32Array | undefined;
+  #first: NativeBatch | undefined;
+
+  constructor(
+    readonly block: StoredBlock,
+    private readonly context: ScanContext,
+  ) {}
+
+  /** Does the work for `counts`, or for the start of `matches`. */
+  async prepare(goal: 'count' | 'list'): Promise<this> {
+    const { block } = this;
+    const { query, stats, workers } = this.context;
+    const flags = block.parts.map((part) => query.source?.(part) ?? true);
+    stats.blocks++;
+    stats.bytesStored += block.entry.headBytes + block.entry.bodyBytes;
+    if (!this.#mayMatch(flags)) {
+      stats.blocksSkipped++;
+      return this;
+    }
+    try {
+      const scan = await this.#open(
+        flags.includes(false) ? Buffer.from(flags.map(Number)) : undefined,
+      );
+      if (this.#counts && (goal === 'count' || !this.#counts.some(Boolean))) {
+        stats.blocksHeadOnly++;
+        return this;
+      }
+      stats.blocksRead++;
+      if (goal === 'list') this.#first = await this.#select(scan, undefined);
+      else this.#counts = await block.run(native.countUnits(workers, scan, await this.#readBody()));
+      return this;
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** The matches of each of the block's parts. It may be empty if there are none. */
+  counts(): Uint32Array {
+    return this.#counts ?? new Uint32Array();
+  }
+
+  async *matches(): AsyncGenerator<Hits> {
+    const { regex, invert } = this.context.query;
+    for await (const hits of this.#batchesFrom(this.#first)) {
+      if (regex)
+        hits.units = hits.units.filter((unit) => regex.matches(hits.bytes(unit)) !== invert);
+      if (hits.units.length > 0) yield hits;
+    }
+  }
+
+  /** Yields units by their place, whether or not they match. */
+  async *pick(ranges: UnitRange[]): AsyncGenerator<Hits> {
+    yield* this.#batchesFrom(
+      await this.#select(this.#scan ?? (await this.#open(undefined)), ranges),
+    );
+  }
+
+  close(): void {
+    if (!this.#scan) return;
+    const counted = native.closeScan(this.#scan);
+    this.#scan = undefined;
+    if (this.#body) native.free(this.#body);
+    for (const field of Object.keys(counted) as (keyof ScanStats)[]) {
+      this.context.stats[field] += counted[field];
+    }
+  }
+
+  #mayMatch(flags: boolean[]): boolean {
+    const { times } = this.context.query;
+    const wanted = this.block.parts.filter((_, i) => flags[i]);
+    if (!times || wanted.length === 0) return wanted.length > 0;
+    for (const part of wanted) this.context.stats.untimedEvents += part.events - part.timedEvents;
+    const { minTime, maxTime } = this.block.entry;
+    return minTime <= maxTime && minTime <= times.latest && maxTime >= times.earliest;
+  }
+
+  async #open(sourceFlags: Buffer | undefined): Promise<Scan> {
+    const { block } = this;
+    const { query, stats, workers } = this.context;
+    const head = await block.readHead();
+    stats.bytesRead += head.length;
+    const opened = await block.run(native.openScan(workers, query.native, head, sourceFlags));
+    native.free(head);
+    this.#scan = opened.scan;
+    this.#counts = opened.counts;
+    if (opened.sources !== block.parts.length) throw block.damaged('the catalog is wrong');
+    return opened.scan;
+  }
+
+  async #readBody(): Promise<Buffer> {
+    if (!this.#body) {
+      this.#body = await this.block.readBody();
+      this.context.stats.bytesRead += this.#body.length;
+    }
+    return this.#body;
+  }
+
+  async #select(scan: Scan, ranges: UnitRange[] | undefined): Promise<NativeBatch> {
+    const { workers, withTimes } = this.context;
+    return this.block.run(
+      native.firstBatch(workers, scan, await this.#readBody(), withTimes, ranges),
+    );
+  }
+
+  /** Each batch is made while the one before it is being used. */
+  async *#batchesFrom(first: NativeBatch | undefined): AsyncGenerator<Hits> {
+    const scan = this.#scan;
+    for (let batch = first; batch && scan;) {
+      const next = batch.last
+        ? undefined
+        : this.block.run(native.nextBatch(this.context.workers, scan));
+      const settled = next?.catch(() => undefined);
+      try {
+        yield new Hits(this.block, batch);
+      } finally {
+        await settled;
+      }
+      batch = await next;
+    }
+  }
+}

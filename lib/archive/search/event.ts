@@ -1,0 +1,72 @@
+import type { Labels } from '../../options';
+import type { Level } from '../../query/query';
+import { toDate } from '../../query/time';
+import type { Hits } from './hits';
+
+/** A line with its continuation lines, or one JSON record. With `lines`, it is a single line. */
+export interface LogEvent {
+  /** The text, without its last line end. Bytes that are not UTF-8 become U+FFFD. */
+  readonly message: string;
+  /** The exact bytes, with the line end. */
+  readonly bytes: Buffer;
+  readonly timestamp: Date | undefined;
+  /** Nanoseconds since 1970. */
+  readonly timestampNs: bigint | undefined;
+  readonly level: Level | undefined;
+  /** The name of the file or stream. */
+  readonly source: string;
+  readonly labels: Labels;
+  /** What the sender gave beside the text. Events from files have none. */
+  readonly attributes: Readonly<Record<string, unknown>>;
+  /** The number of its first line in its source, from 1. */
+  readonly line: number;
+  /** It is no match, and is given because of `before` or `after`. */
+  readonly context: boolean;
+  /** What `clp search --json` prints. */
+  toJSON(): Record<string, unknown>;
+}
+
+const NO_ATTRIBUTES = Object.freeze({});
+const [LF, CR] = [10, 13];
+
+export class StoredEvent implements LogEvent {
+  readonly message: string;
+  readonly bytes: Buffer;
+  readonly timestamp: Date | undefined;
+  readonly timestampNs: bigint | undefined;
+  readonly level: Level | undefined;
+  readonly source: string;
+  readonly labels: Labels;
+  readonly attributes = NO_ATTRIBUTES;
+  readonly line: number;
+  readonly context: boolean;
+
+  constructor(hits: Hits, unit: number) {
+    const bytes = hits.bytes(unit);
+    const { name, labels } = hits.part(unit);
+    const lineEnd = bytes[bytes.length - 1] !== LF ? 0 : bytes[bytes.length - 2] === CR ? 2 : 1;
+    this.message = bytes.toString('utf8', 0, bytes.length - lineEnd);
+    this.bytes = bytes;
+    this.timestampNs = hits.time(unit);
+    this.timestamp = this.timestampNs === undefined ? undefined : toDate(this.timestampNs);
+    this.level = hits.level(unit);
+    this.source = name;
+    this.labels = Object.freeze(labels);
+    this.line = hits.line(unit);
+    this.context = hits.context?.has(unit) ?? false;
+  }
+
+  toJSON(): Record<string, unknown> {
+    return {
+      timestamp: this.timestamp?.toISOString(),
+      timestampNs: this.timestampNs?.toString(),
+      level: this.level,
+      source: this.source,
+      line: this.line,
+      labels: this.labels,
+      attributes: this.attributes,
+      message: this.message,
+      context: this.context || undefined,
+    };
+  }
+}

@@ -1,0 +1,64 @@
+// Tells the addon how to lay out results, which it does as grep would.
+import { encodeName } from '../../names';
+import { native } from '../../native';
+import type { CompiledQuery } from '../../query/query';
+import type { ArchiveReader } from '../reader';
+import type { Hits } from './hits';
+
+export interface Layout {
+  /** Put the source's name before each line. Default: only if there are several sources. */
+  sourceNames?: boolean;
+  /** Put its number before each line. */
+  lineNumbers?: boolean;
+  /** Mark matches, names and numbers with a terminal's colour codes. */
+  color?: boolean;
+}
+
+/** The flags of `ShownUnit` in native/query/grep_layout.h. */
+const [CONTEXT, AFTER_GAP] = [1, 2];
+
+export class Printer {
+  /** The unit that would follow the last one. */
+  #next: { archive: ArchiveReader; id: number; position: number } | undefined;
+
+  /** With `separated`, "--" stands between units that are not neighbours. */
+  constructor(
+    private readonly query: CompiledQuery,
+    private readonly layout: Required<Layout>,
+    private readonly separated: boolean,
+  ) {}
+
+  print(hits: Hits): Buffer {
+    const shown = new Uint32Array(2 * hits.units.length);
+    hits.units.forEach((unit, i) => {
+      shown[2 * i] = unit;
+      if (!this.separated) return;
+      shown[2 * i + 1] =
+        (hits.context?.has(unit) ? CONTEXT : 0) | (this.#follows(hits, unit) ? 0 : AFTER_GAP);
+    });
+    return native.layOut(hits.batch, shown, {
+      ...this.layout,
+      sources: hits.block.parts.map(({ name, line }) => ({ name: encodeName(name), line })),
+      highlights: Uint32Array.from(this.layout.color ? this.#highlights(hits) : []),
+    });
+  }
+
+  #follows(hits: Hits, unit: number): boolean {
+    const last = this.#next;
+    const [{ archive }, { id }, position] = [
+      hits.block,
+      hits.part(unit),
+      hits.position(unit, this.query.lines),
+    ];
+    this.#next = { archive, id, position: position + 1 };
+    return !last || (last.archive === archive && last.id === id && last.position === position);
+  }
+
+  *#highlights(hits: Hits): Generator<number> {
+    for (const unit of hits.units) {
+      const bytes = hits.bytes(unit);
+      const spans = this.query.regex?.spans(bytes) ?? native.findSpans(this.query.native, bytes);
+      for (const offset of spans) yield hits.start(unit) + offset;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+// Parsers for the values of flags, and the flags that several commands share.
+import { readFileSync } from 'node:fs';
+import { InvalidArgumentError, Option } from 'commander';
+import { decodeName } from '../names';
+
+export const COLOR_CHOICES = ['auto', 'always', 'never'];
+
+/** Node replaces the bytes of an argument that are not UTF-8. Linux still has them. */
+function exactArguments(): string[] {
+  const given = process.argv.slice(2);
+  if (process.platform !== 'linux' || !given.some((word) => word.includes('\ufffd'))) return given;
+  const words = readFileSync('/proc/self/cmdline', 'latin1')
+    .split('\0')
+    .slice(-given.length - 1, -1);
+  const exact = words.map((word) => Buffer.from(word, 'latin1'));
+  return given.map((word, i) => (exact.at(i)?.toString() === word ? decodeName(exact[i]) : word));
+}
+
+/** The arguments after the program's name. As in grep, a bare --color takes no word after it. */
+export function commandLine(): string[] {
+  const words = exactArguments();
+  const flagsEnd = words.includes('--') ? words.indexOf('--') : words.length;
+  return words.map((word, i) => {
+    const bare =
+      word === '--color' && !COLOR_CHOICES.includes(words[i + 1]) && words[i - 1] !== '-e';
+    return bare && i < flagsEnd ? '--color=auto' : word;
+  });
+}
+
+export function parseCount(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function collectLabel(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const equals = text.indexOf('=');
+  if (equals < 1) throw new InvalidArgumentError('It must be key=value, as in service=api.');
+  const key = text.slice(0, equals);
+  if (Object.hasOwn(earlier, key)) throw new InvalidArgumentError(`A source has one ${key} only.`);
+  return { ...earlier, [key]: text.slice(equals + 1) };
+}
+
+export const threadsOption = (): Option =>
+  new Option(
+    '--threads <n>',
+    'blocks to work on at once (default: the cores, at most 8)',
+  ).argParser(parseCount);
+
+export const labelOption = (description: string): Option =>
+  new Option('--label <key=value>', `${description}; repeatable`).argParser(collectLabel);
+
+export const sourceOption = (): Option =>
+  new Option('--source <glob>', 'only sources whose name matches; repeatable').argParser(collect);

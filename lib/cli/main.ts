@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+// The build bundles this into dist/clp.js, since each file that Node loads adds to the start.
+// Each command's file defines its flags, and loads the library only when it runs.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, CommanderError } from 'commander';
+import { commandLine } from './arguments';
+import { defineCompress } from './compress';
+import { defineDecompress } from './decompress';
+import { defineInfo } from './info';
+import { EXIT_ERROR, fail, watchOutput } from './output';
+import { defineSearch } from './search';
+import { defineVerify } from './verify';
+
+async function main(): Promise<void> {
+  const manifest = readFileSync(join(__dirname, '../package.json'), 'utf8');
+  const { version, description } = JSON.parse(manifest) as Record<string, string>;
+  const program = new Command('clp')
+    .description(description)
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.')
+    .configureOutput({
+      outputError: (text, write) => {
+        write(text.replace(/^error: /, 'clp: '));
+      },
+    })
+    .addHelpText(
+      'after',
+      `
+Examples:
+  clp compress logs.clp /var/log/app
+  clp search logs.clp 'timeout after * ms' --since 2h
+  clp decompress logs.clp restored`,
+    );
+  for (const define of [defineCompress, defineSearch, defineDecompress, defineInfo, defineVerify]) {
+    define(program);
+  }
+  watchOutput();
+  await program.parseAsync(commandLine(), { from: 'user' });
+}
+
+main().catch((error: unknown) => {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_ERROR;
+  else fail(error);
+});

@@ -1,0 +1,69 @@
+// Standard output, standard error and the exit code.
+import { once } from 'node:events';
+import { createWriteStream, fstatSync } from 'node:fs';
+import { ClpError, codeOf, reasonOf } from '../errors';
+import { encodeName } from '../names';
+
+export const EXIT_NO_MATCH = 1;
+export const EXIT_ERROR = 2;
+
+let output: NodeJS.WritableStream | undefined;
+
+/** Node's own stream for a file ignores a short write, which is how a full disk first shows. */
+export function standardOutput(): NodeJS.WritableStream {
+  output ??= fstatSync(1).isFile()
+    ? createWriteStream('', { fd: 1, autoClose: false }).on('error', onOutputError)
+    : process.stdout;
+  return output;
+}
+
+/** A reader that has left, as `head` does, is no error. Either way there is no more to do. */
+function onOutputError(error: Error): never {
+  if (codeOf(error) !== 'EPIPE')
+    fail(new ClpError('CLP_IO', `cannot write the output: ${reasonOf(error)}`));
+  process.exit();
+}
+
+export function watchOutput(): void {
+  process.stdout.on('error', onOutputError);
+}
+
+export async function write(data: string | Buffer): Promise<void> {
+  const stream = standardOutput();
+  if (!stream.write(typeof data === 'string' ? encodeName(data) : data))
+    await once(stream, 'drain');
+}
+
+export function warn(message: string): void {
+  const clearLine = process.stderr.isTTY ? '\r\x1b[K' : '';
+  process.stderr.write(encodeName(`${clearLine}clp: ${message}\n`));
+}
+
+/** Reports an error, and makes the exit code say so. */
+export function fail(error: unknown): void {
+  warn(error instanceof Error ? error.message : String(error));
+  process.exitCode = EXIT_ERROR;
+}
+
+/** Runs `work` until it ends or a signal aborts it. After a signal it cleans up, and dies of it. */
+export async function interruptible(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+  const controller = new AbortController();
+  const stopListening = (): void => {
+    for (const name of signals) process.off(name, abort);
+  };
+  const abort = (name: NodeJS.Signals): void => {
+    stopListening(); // a second signal ends the process at once
+    controller.abort(name);
+  };
+  for (const name of signals) process.on(name, abort);
+  try {
+    await work(controller.signal);
+  } catch (error) {
+    if (!controller.signal.aborted) throw error;
+    warn('interrupted');
+    process.kill(process.pid, controller.signal.reason as NodeJS.Signals);
+  } finally {
+    stopListening();
+  }
+}

@@ -1,0 +1,127 @@
+// The flags of `clp search`, and the options of the API that they stand for.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Level, PrintOptions } from '../index';
+import {
+  collect,
+  COLOR_CHOICES,
+  labelOption,
+  parseCount,
+  sourceOption,
+  threadsOption,
+} from './arguments';
+
+export interface SearchFlags {
+  regexp?: string[];
+  ignoreCase?: boolean;
+  fixedStrings?: boolean;
+  extendedRegexp?: boolean;
+  lineRegexp?: boolean;
+  invertMatch?: boolean;
+  lines?: boolean;
+  since?: string;
+  until?: string;
+  tge?: number;
+  tle?: number;
+  source?: string[];
+  label?: Record<string, string>;
+  minLevel?: Level;
+  count?: boolean;
+  filesWithMatches?: boolean;
+  maxCount?: number;
+  lineNumber?: boolean;
+  afterContext?: number;
+  beforeContext?: number;
+  context?: number;
+  withFilename?: boolean;
+  filename: boolean;
+  color?: string;
+  json?: boolean;
+  quiet?: boolean;
+  stats?: boolean;
+  threads?: number;
+}
+
+function parseMilliseconds(text: string): number {
+  if (!/^-?\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be epoch milliseconds.');
+  return Number(text);
+}
+
+export function addSearchFlags(command: Command): Command {
+  const levels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] satisfies Level[];
+  return command
+    .optionsGroup('Matching:')
+    .option(
+      '-e, --regexp <query>',
+      'a query; repeatable, and then every argument is an archive',
+      collect,
+    )
+    .option('-i, --ignore-case', 'ignore case')
+    .option('-F, --fixed-strings', 'the query has no wildcards or escapes')
+    .addOption(
+      new Option('-E, --extended-regexp', 'the query is a regular expression (RE2)').conflicts(
+        'fixedStrings',
+      ),
+    )
+    .option('-x, --line-regexp', 'the query must match a whole line')
+    .option('-v, --invert-match', 'select what the query does not match')
+    .option('--lines', 'match and print single lines instead of whole events')
+    .optionsGroup('Filters:')
+    .option('--since <time>', 'at or after an ISO date, an epoch, or an age such as 15m')
+    .option('--until <time>', 'before that time')
+    .addOption(
+      new Option('--tge <ms>', 'at or after these epoch milliseconds')
+        .argParser(parseMilliseconds)
+        .conflicts('since'),
+    )
+    .addOption(
+      new Option('--tle <ms>', 'at or before these epoch milliseconds')
+        .argParser(parseMilliseconds)
+        .conflicts('until'),
+    )
+    .addOption(sourceOption())
+    .addOption(labelOption('only sources with this label'))
+    .addOption(new Option('--min-level <level>', 'this level or above').choices(levels))
+    .optionsGroup('Output:')
+    .option('-c, --count', 'print only the total number of matches')
+    .option('-l, --files-with-matches', 'print only the names of sources with a match')
+    .option('-m, --max-count <n>', 'stop after this many matches in all', parseCount)
+    .option('-n, --line-number', 'print line numbers')
+    .option('-A, --after-context <n>', 'also print this many events after each match', parseCount)
+    .option('-B, --before-context <n>', 'also print this many events before each match', parseCount)
+    .option('-C, --context <n>', 'both -A and -B', parseCount)
+    .option('-H, --with-filename', 'print source names (default: if there are several)')
+    .option('--no-filename', 'never print source names')
+    .addOption(
+      new Option('--color <when>', 'colour the matches (default: auto)').choices(COLOR_CHOICES),
+    )
+    .option('--json', 'print each event as one line of JSON')
+    .option('-q, --quiet', 'print nothing, and stop at the first match')
+    .optionsGroup('Options:')
+    .option('--stats', 'tell standard error what was skipped, read and rebuilt')
+    .addOption(threadsOption());
+}
+
+export function optionsOf(flags: SearchFlags, text: string[] | undefined): PrintOptions {
+  const { NO_COLOR, TERM } = process.env;
+  const wantsColor = process.stdout.isTTY && !NO_COLOR && TERM !== 'dumb';
+  return {
+    text,
+    fixed: flags.fixedStrings,
+    regex: flags.extendedRegexp,
+    ignoreCase: flags.ignoreCase,
+    wholeLine: flags.lineRegexp,
+    invert: flags.invertMatch,
+    lines: flags.lines,
+    since: flags.since ?? flags.tge,
+    until: flags.until ?? (flags.tle === undefined ? undefined : flags.tle + 1),
+    source: flags.source,
+    labels: flags.label,
+    minLevel: flags.minLevel,
+    limit: flags.quiet ? Math.min(flags.maxCount ?? 1, 1) : flags.maxCount,
+    before: flags.beforeContext ?? flags.context,
+    after: flags.afterContext ?? flags.context,
+    sourceNames: flags.filename ? flags.withFilename : false,
+    lineNumbers: flags.lineNumber,
+    color: flags.color === 'always' || (flags.color !== 'never' && wantsColor),
+  };
+}

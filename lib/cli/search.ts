@@ -1,0 +1,129 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import type { Archive, PrintOptions, SearchStats } from '../index';
+import { encodeName } from '../names';
+import { EXIT_NO_MATCH, warn, write } from './output';
+import { withArchive } from './reading';
+import { addSearchFlags, optionsOf, type SearchFlags } from './search-flags';
+import { formatBytes, formatCount, formatNumber } from './units';
+
+const JSON_CHUNK = 1 << 16;
+
+function splitArguments(words: string[], flags: SearchFlags): { paths: string[]; text?: string[] } {
+  if (flags.regexp || words.length === 1) return { paths: words, text: flags.regexp };
+  const [first, ...rest] = words;
+  const exists = (path: string): boolean => existsSync(encodeName(path));
+  if (!exists(first) && rest.every(exists)) {
+    const quoted = `'${first.replaceAll("'", "'\\''")}'`;
+    throw new Error(
+      `there is no archive ${first}. The archive comes first: clp search ${rest.join(' ')} ${quoted}`,
+    );
+  }
+  return { paths: words.slice(0, -1), text: words.slice(-1) };
+}
+
+async function printJson(archive: Archive, options: PrintOptions): Promise<boolean> {
+  let found = false;
+  let chunk = '';
+  try {
+    for await (const event of archive.search(options)) {
+      found = true;
+      chunk += `${JSON.stringify(event)}\n`;
+      if (chunk.length < JSON_CHUNK) continue;
+      await write(Buffer.from(chunk));
+      chunk = '';
+    }
+  } finally {
+    await write(Buffer.from(chunk));
+  }
+  return found;
+}
+
+/** Returns whether anything matched. */
+async function printResults(
+  archive: Archive,
+  options: PrintOptions,
+  flags: SearchFlags,
+): Promise<boolean> {
+  if (flags.filesWithMatches && !flags.quiet) {
+    const names = [...(await archive.countBy('source', options)).keys()];
+    await write(names.map((name) => `${name}\n`).join(''));
+    return names.length > 0;
+  }
+  if (flags.count || flags.quiet) {
+    const count = await archive.count(options);
+    // A total that leaves out a damaged block would pass for the right one.
+    if (!flags.quiet && !process.exitCode) await write(`${count}\n`);
+    return count > 0;
+  }
+  if (flags.json) return printJson(archive, options);
+  let found = false;
+  for await (const chunk of archive.print(options)) {
+    found = true;
+    await write(chunk);
+  }
+  return found;
+}
+
+function printStats(stats: SearchStats): void {
+  const n = (field: keyof SearchStats): string => formatNumber(stats[field]);
+  process.stderr.write(
+    `blocks     ${n('blocks')}: ${n('blocksSkipped')} skipped by time, source or label, ` +
+      `${n('blocksHeadOnly')} settled by the head, ${n('blocksRead')} read\n` +
+      `bytes      ${formatBytes(stats.bytesRead)} read of ${formatBytes(stats.bytesStored)}\n` +
+      `templates  ${n('templatesNever')} never match, ${n('templatesMaybe')} may, ${n('templatesAlways')} always do\n` +
+      `lines      ${n('linesTested')} tested, ${n('linesRebuilt')} rebuilt\n`,
+  );
+}
+
+async function run(words: string[], flags: SearchFlags): Promise<void> {
+  const { paths, text } = splitArguments(words, flags);
+  let stats: SearchStats | undefined;
+  const options: PrintOptions = {
+    ...optionsOf(flags, text),
+    onStats: (counted) => (stats = counted),
+  };
+  await withArchive(paths, flags.threads, async (archive) => {
+    const found = await printResults(archive, options, flags);
+    if (stats?.untimedEvents && !flags.quiet) {
+      warn(
+        `the time filter left out ${formatCount(stats.untimedEvents, 'event')} with no timestamp`,
+      );
+    }
+    if (stats && flags.stats) printStats(stats);
+    if (found) return;
+    process.exitCode ??= EXIT_NO_MATCH;
+    const wildcards = !options.fixed && !options.regex && !flags.quiet;
+    if (wildcards && text?.some((query) => /\\[a-zA-Z0-9]/.test(query.replaceAll('\\\\', '')))) {
+      warn(
+        'a backslash escapes the next character; add -F to find it, or -E for a regular expression',
+      );
+    }
+  });
+}
+
+export function defineSearch(program: Command): void {
+  const command = program
+    .command('search')
+    .alias('s')
+    .summary('find events without decompressing')
+    .description(
+      'Find events without decompressing. The query is a substring: * is any text, ? is one ' +
+        'character, and a backslash escapes. Exits with 0 if there is a match, 1 if not, and 2 on an error.',
+    )
+    .usage('[options] <archive...> [query]')
+    .argument(
+      '<archive...>',
+      'archives or stores, and then the query; without one, every event matches',
+    );
+  addSearchFlags(command)
+    .addHelpText(
+      'after',
+      `
+Examples:
+  clp search logs.clp 'timeout after * ms'
+  clp search store -i -e refused -e reset --since 15m --label service=api
+  clp search logs.clp --min-level error -c`,
+    )
+    .action(run);
+}

@@ -1,0 +1,17 @@
+// The public API. Whatever is exported here is promised for good.
+export { type Archive, openArchive, type PrintOptions, type VerifyResult } from './archive/archive';
+export {
+  compress,
+  type CompressOptions,
+  type CompressProgress,
+  type CompressResult,
+} from './archive/compress';
+export { decompress, type DecompressOptions, type DecompressResult } from './archive/decompress';
+export type { ArchiveInfo, InfoOptions, SourceInfo } from './archive/info';
+export type { LogEvent } from './archive/search/event';
+export type { CountOptions, SearchOptions } from './archive/search/search';
+export type { SearchStats } from './archive/search/stats';
+export { ClpError, type ErrorCode } from './errors';
+export type { Input } from './input/source';
+export type { Level } from './query/query';
+export type { Time } from './query/time';

@@ -1,0 +1,181 @@
+// The addon, as native/binding defines it. Its errors go through `nativeError`.
+import { join } from 'node:path';
+import { ClpError } from './errors';
+
+type Handle<Name> = { readonly handle: Name };
+export type Workers = Handle<'workers'>;
+export type NativeQuery = Handle<'query'>;
+export type Scan = Handle<'scan'>;
+/** What the start of a source says about its timestamps. */
+export type SourceProfile = Handle<'profile'>;
+/** What the first line of a block inherits from the event before it. */
+export type EventState = Handle<'state'>;
+
+/** A stretch of one source, which begins with an event. */
+export interface Segment {
+  size: number;
+  source: number;
+  profile: SourceProfile;
+  state: EventState | undefined;
+}
+
+export interface EncodedBlock {
+  head: Buffer;
+  body: Buffer;
+  /** With no timed event, the minimum is above the maximum. */
+  minTime: bigint;
+  maxTime: bigint;
+  sources: {
+    source: number;
+    bytes: number;
+    newlines: number;
+    endsLine: boolean;
+    events: number;
+    timedEvents: number;
+  }[];
+}
+
+export interface ByteUse {
+  templates: number;
+  dictionaries: number;
+  templateIds: number;
+  times: number;
+  variables: number;
+}
+
+export interface QuerySpec {
+  /** Wildcard patterns, of which a line must match one. */
+  patterns: Buffer[] | undefined;
+  caseClasses: Buffer[][];
+  wholeLine: boolean;
+  invert: boolean;
+  lines: boolean;
+  earliest: bigint | undefined;
+  latest: bigint | undefined;
+  minLevel: number;
+}
+
+/** The units (events or lines) of one of a block's sources, from `begin` up to `end`. */
+export interface UnitRange {
+  source: number;
+  begin: number;
+  end: number;
+}
+
+export interface NativeBatch {
+  text: Buffer;
+  /** For each unit, the fields of `PrintedUnit` in native/query/unit_printer.h. */
+  units: Uint32Array;
+  times: BigInt64Array;
+  last: boolean;
+}
+
+export interface LayoutSpec {
+  sources: { name: Buffer; line: number }[];
+  sourceNames: boolean;
+  lineNumbers: boolean;
+  color: boolean;
+  /** Pairs of a start and an end in the batch's text. */
+  highlights: Uint32Array;
+}
+
+export interface ScanStats {
+  templatesNever: number;
+  templatesMaybe: number;
+  templatesAlways: number;
+  linesTested: number;
+  linesRebuilt: number;
+}
+
+/** A buffer that is passed to a job must not change until the job ends. */
+interface Addon {
+  /** Spare bytes that `encode` needs after its text. */
+  padding: number;
+  /** Spare bytes that `decode` needs after its output. */
+  decodeSlack: number;
+  maxBlockBytes: number;
+  probeBytes: number;
+  hasSimd: boolean;
+
+  /** Asks for huge pages for a buffer that has not been touched yet, and returns it. */
+  adviseLarge(buffer: Buffer): Buffer;
+  /**
+   * Frees a large buffer that nothing will read again. The collector would let dozens of megabytes
+   * pile up first, since this code makes little other garbage.
+   */
+  free(buffer: Buffer): void;
+  checksum(bytes: Buffer): number;
+  packFrame(bytes: Buffer): Buffer;
+  unpackFrame(stored: Buffer, size: number): Buffer;
+
+  openWorkers(threads: number): Workers;
+  /** Waits for the jobs that are left, so await those first. */
+  closeWorkers(workers: Workers): void;
+
+  probeSource(start: Buffer, modifiedSeconds: number): SourceProfile;
+  /** The last place where an event is sure to start, or 0. */
+  findCut(
+    workers: Workers,
+    text: Buffer,
+    profile: SourceProfile,
+    state: EventState | undefined,
+  ): Promise<{ offset: number; state: EventState }>;
+  encode(
+    workers: Workers,
+    text: Buffer,
+    segments: Segment[],
+    options: { effort: number; simd: boolean },
+  ): Promise<EncodedBlock[]>;
+
+  /** Gives pairs of a source and a size, for the stretches of `out`. */
+  decode(workers: Workers, head: Buffer, body: Buffer, out: Buffer): Promise<Uint32Array>;
+  /** The templates come one to a line. */
+  report(
+    workers: Workers,
+    head: Buffer,
+    withTemplates: boolean,
+  ): Promise<{ bytes: ByteUse; templates: Buffer; rows: Uint32Array }>;
+
+  compileQuery(spec: QuerySpec): NativeQuery;
+  /** Gives pairs of a start and an end. */
+  findSpans(query: NativeQuery, text: Buffer): Uint32Array;
+  /** `shown` holds the fields of `ShownUnit` in native/query/grep_layout.h. */
+  layOut(batch: NativeBatch, shown: Uint32Array, layout: LayoutSpec): Buffer;
+  /** `counts` is there if the head alone tells how many units of each source match. */
+  openScan(
+    workers: Workers,
+    query: NativeQuery,
+    head: Buffer,
+    sourceFlags: Buffer | undefined,
+  ): Promise<{ scan: Scan; sources: number; counts?: Uint32Array }>;
+  countUnits(workers: Workers, scan: Scan, body: Buffer): Promise<Uint32Array>;
+  /** With `ranges`, sorted and apart, it prints those units instead of the matches. */
+  firstBatch(
+    workers: Workers,
+    scan: Scan,
+    body: Buffer,
+    withTimes: boolean,
+    ranges: UnitRange[] | undefined,
+  ): Promise<NativeBatch>;
+  nextBatch(workers: Workers, scan: Scan): Promise<NativeBatch>;
+  /** No job of the scan may be pending. */
+  closeScan(scan: Scan): ScanStats;
+}
+
+function load(): Addon {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- it has no types
+    const find = require('node-gyp-build') as (root: string) => Addon;
+    return find(join(__dirname, '..'));
+  } catch (cause) {
+    throw new ClpError(
+      'CLP_ADDON',
+      `cannot load the native addon for ${process.platform}-${process.arch}: ` +
+        `${(cause as Error).message.split('\n', 1).join('')}. ` +
+        'Install a C++20 compiler, make and Python, then run "npm rebuild clp-node".',
+      { cause },
+    );
+  }
+}
+
+export const native = load();

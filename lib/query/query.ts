@@ -1,0 +1,107 @@
+// Checks a query and its options, and compiles them for the addon.
+import { ClpError, nativeError } from '../errors';
+import { encodeName } from '../names';
+import { native, type NativeQuery } from '../native';
+import { checkChoice, checkCount, checkStrings } from '../options';
+import { caseClassesOf } from './case';
+import type { RegexMatcher } from './regex';
+import { escapeWildcards, requiredPatterns, setsIgnoreCase } from './required-literals';
+import { compileSourceFilter, type SourceFilter, type SourceTest } from './sources';
+import { type Time, toNanoseconds } from './time';
+
+export const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const;
+export type Level = (typeof LEVELS)[number];
+
+export interface QueryOptions extends SourceFilter {
+  /**
+   * What a line must contain, or several of which it must contain one. `*` is any text, `?` is one
+   * character, and a backslash makes the next character literal. Without it, every event matches.
+   */
+  text?: string | readonly string[];
+  /** The text has no wildcards or escapes. */
+  fixed?: boolean;
+  /** The text is a regular expression in RE2's syntax. */
+  regex?: boolean;
+  ignoreCase?: boolean;
+  /** The text must match a whole line. */
+  wholeLine?: boolean;
+  /** Select what the text does not match. The other filters still apply. */
+  invert?: boolean;
+  /** Match and return single lines instead of whole events. */
+  lines?: boolean;
+  /** Only events at or after this time. Events without a time are left out. */
+  since?: Time;
+  /** Only events before this time. Events without a time are left out. */
+  until?: Time;
+  /** Only events of this level or above. Events without a level are left out. */
+  minLevel?: Level;
+  /** Stop after this many matches. */
+  limit?: number;
+}
+
+export interface CompiledQuery {
+  /** With `regex`, it selects candidates. */
+  native: NativeQuery;
+  regex: RegexMatcher | undefined;
+  invert: boolean;
+  lines: boolean;
+  limit: number;
+  source: SourceTest | undefined;
+  /** Nanoseconds, both inclusive. */
+  times: { earliest: bigint; latest: bigint } | undefined;
+}
+
+const [MIN_TIME, MAX_TIME] = [-(2n ** 63n), 2n ** 63n - 1n];
+
+function timesOf({ since, until }: QueryOptions): CompiledQuery['times'] {
+  if (since === undefined && until === undefined) return undefined;
+  const clamp = (time: bigint): bigint =>
+    time < MIN_TIME ? MIN_TIME : time > MAX_TIME ? MAX_TIME : time;
+  return {
+    earliest: since === undefined ? MIN_TIME : clamp(toNanoseconds('since', since)),
+    latest: until === undefined ? MAX_TIME : clamp(toNanoseconds('until', until) - 1n),
+  };
+}
+
+export async function compileQuery(options: QueryOptions): Promise<CompiledQuery> {
+  const { text, fixed, minLevel, ignoreCase = false, wholeLine = false, invert = false } = options;
+  if (fixed && options.regex) {
+    throw new ClpError(
+      'CLP_INVALID_ARGUMENT',
+      'a query cannot be both fixed text and a regular expression',
+    );
+  }
+  // As in grep, each line of the text is a pattern.
+  const sources =
+    text === undefined ? undefined : checkStrings('text', text).flatMap((one) => one.split('\n'));
+  let patterns = fixed ? sources?.map(escapeWildcards) : sources;
+  let foldsCase = ignoreCase;
+  let regex: RegexMatcher | undefined;
+  if (sources && options.regex) {
+    const { RegexMatcher } = await import('./regex');
+    regex = new RegexMatcher(sources, ignoreCase, wholeLine);
+    patterns = invert ? undefined : sources.flatMap(requiredPatterns);
+    foldsCase ||= sources.some(setsIgnoreCase);
+  }
+  const times = timesOf(options);
+  const lines = options.lines ?? false;
+  const spec = {
+    patterns: patterns?.map(encodeName),
+    caseClasses: caseClassesOf(foldsCase ? (patterns?.join('') ?? '') : '').map((one) =>
+      one.map(encodeName),
+    ),
+    wholeLine: wholeLine && !regex,
+    invert: invert && !regex,
+    lines,
+    earliest: times?.earliest,
+    latest: times?.latest,
+    minLevel: minLevel === undefined ? 0 : checkChoice('minLevel', minLevel, LEVELS) + 1,
+  };
+  const limit = checkCount('limit', options.limit, Infinity);
+  const source = await compileSourceFilter(options);
+  try {
+    return { native: native.compileQuery(spec), regex, invert, lines, limit, source, times };
+  } catch (error) {
+    throw nativeError(error);
+  }
+}

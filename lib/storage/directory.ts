@@ -1,0 +1,34 @@
+import type { Dirent } from 'node:fs';
+import { open, readdir } from 'node:fs/promises';
+import { codeOf } from '../errors';
+import { decodeName, encodeName } from '../names';
+
+export interface DirectoryEntry {
+  name: string;
+  /** The directory's path as it was given, and then the name. */
+  path: string;
+  type: Pick<Dirent, 'isDirectory' | 'isFile' | 'isSymbolicLink'>;
+}
+
+/** The entries of a directory, in the order of their names' bytes. */
+export async function listDirectory(path: string): Promise<DirectoryEntry[]> {
+  const prefix = path.endsWith('/') ? path : `${path}/`;
+  const entries = await readdir(encodeName(path), { withFileTypes: true, encoding: 'buffer' });
+  return entries
+    .sort((a, b) => Buffer.compare(a.name, b.name))
+    .map((type) => {
+      const name = decodeName(type.name);
+      return { name, path: prefix + name, type };
+    });
+}
+
+/** Makes a directory's list of names durable, where the file system can. */
+export async function syncDirectory(path: string): Promise<void> {
+  try {
+    const directory = await open(encodeName(path));
+    await directory.sync().finally(() => directory.close());
+  } catch (error) {
+    if (!['EINVAL', 'ENOTSUP', 'EISDIR', 'EACCES', 'EPERM'].includes(codeOf(error) ?? ''))
+      throw error;
+  }
+}

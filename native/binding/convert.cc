@@ -1,0 +1,87 @@
+#include "binding/convert.h"
+
+namespace clp::binding {
+
+std::span<char> bytesOf(const Napi::Value& value) {
+  const auto buffer = value.As<Napi::Buffer<char>>();
+  return {buffer.Data(), buffer.Length()};
+}
+
+std::string_view viewOf(const Napi::Value& value) {
+  const std::span<char> bytes = bytesOf(value);
+  return {bytes.data(), bytes.size()};
+}
+
+std::string_view paddedViewOf(const Napi::Value& value, size_t size) {
+  const std::string_view bytes = viewOf(value);
+  if (size + kPadding > bytes.size()) throw Napi::RangeError::New(value.Env(), "no padding");
+  return bytes.substr(0, size);
+}
+
+uint32_t toUint(const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); }
+
+int64_t toInt64(const Napi::Value& bigint) {
+  bool lossless = false;
+  const int64_t value = bigint.As<Napi::BigInt>().Int64Value(&lossless);
+  if (!lossless) throw Napi::RangeError::New(bigint.Env(), "a time does not fit 64 bits");
+  return value;
+}
+
+Napi::Buffer<char> toBuffer(Napi::Env env, std::string_view bytes) {
+  return Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size());
+}
+
+SourceProfile toProfile(const Napi::Value& value) {
+  const auto object = value.As<Napi::Object>();
+  SourceProfile profile;
+  profile.inner_stamps = object.Get("innerStamps").ToBoolean();
+  profile.epoch_field = object.Get("epochField").As<Napi::Number>().Int32Value();
+  profile.latest = dateOf(object.Get("latestDay").As<Napi::Number>().Int32Value());
+  return profile;
+}
+
+Napi::Object fromProfile(Napi::Env env, const SourceProfile& profile) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("innerStamps", profile.inner_stamps);
+  object.Set("epochField", profile.epoch_field);
+  object.Set("latestDay", daysOf(profile.latest));
+  return object;
+}
+
+EventState toEventState(const Napi::Value& value) {
+  EventState state;
+  if (value.IsUndefined()) return state;
+  const auto object = value.As<Napi::Object>();
+  state.open = object.Get("open").ToBoolean();
+  if (object.Has("time")) state.time = toInt64(object.Get("time"));
+  state.level = static_cast<Level>(toUint(object.Get("level")));
+  return state;
+}
+
+Napi::Object fromEventState(Napi::Env env, const EventState& state) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("open", state.open);
+  if (state.time) object.Set("time", Napi::BigInt::New(env, *state.time));
+  object.Set("level", static_cast<uint32_t>(state.level));
+  return object;
+}
+
+Napi::Error toError(Napi::Env env, const std::exception_ptr& exception) {
+  const auto make = [env](const char* code, const char* message) {
+    Napi::Error error = Napi::Error::New(env, message);
+    error.Set("code", code);
+    return error;
+  };
+  try {
+    std::rethrow_exception(exception);
+  } catch (const Error& error) {
+    constexpr std::array kCodes = {"CLP_DAMAGED", "CLP_NEWER_FORMAT", "CLP_BAD_QUERY"};
+    return make(kCodes[static_cast<size_t>(error.code())], error.what());
+  } catch (const std::bad_alloc&) {
+    return make("CLP_OUT_OF_MEMORY", "out of memory; try fewer threads");
+  } catch (const std::exception& error) {
+    return make("CLP_INTERNAL", error.what());
+  }
+}
+
+}  // namespace clp::binding

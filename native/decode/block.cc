@@ -1,0 +1,43 @@
+#include "decode/block.h"
+
+#include "format/frame.h"
+
+namespace clp {
+
+Block::Block(std::string_view stored_head)
+    : head_(readHead(stored_head)), frames_(head_.frames.size()) {}
+
+void Block::setBody(std::string_view body) {
+  if (body.size() != head_.bodySize()) throwDamaged("the body is not the size that the head gives");
+  body_ = body;
+}
+
+std::string_view Block::read(const Part& part) {
+  static constexpr std::array<char, kPadding> kNothing{};
+  if (part.size == 0) return {kNothing.data(), 0};
+  std::optional<Bytes>& unpacked = frames_[part.frame];
+  if (!unpacked) {
+    if (!body_) throw std::logic_error("the block has not been given its body");
+    const Frame& frame = head_.frames[part.frame];
+    const std::string_view stored = body_->substr(frame.offset, frame.stored_size);
+    if (checksum(stored) != frame.checksum) throwDamaged("a column's checksum is wrong");
+    Bytes bytes;
+    unpackFrame(stored, frame.size, bytes);
+    unpacked = std::move(bytes);
+    ++frames_read_;
+  }
+  return view(*unpacked).substr(part.offset, part.size);
+}
+
+std::span<const uint32_t> Block::rowIds() {
+  if (row_ids_.size() != head_.rows) {
+    PodVector<uint32_t> ids;
+    ids.resize(head_.rows);
+    readIds(ByteReader(read(head_.row_ids)), head_.row_id_coding,
+            static_cast<uint32_t>(head_.templates.size()), ids);
+    row_ids_ = std::move(ids);
+  }
+  return row_ids_;
+}
+
+}  // namespace clp

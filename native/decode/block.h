@@ -1,0 +1,38 @@
+// A stored block, open for reading: its head, and the frames of its body as they are needed.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "format/head.h"
+
+namespace clp {
+
+/// One thread at a time may use it.
+class Block {
+ public:
+  explicit Block(std::string_view stored_head);
+
+  const Head& head() const { return head_; }
+
+  bool hasBody() const { return body_.has_value(); }
+  /// `body` must stay valid for as long as this object is used.
+  void setBody(std::string_view body);
+
+  /// Checks and unpacks the part's frame, once. `kPadding` readable bytes follow the result.
+  std::string_view read(const Part& part);
+  /// The template of each row.
+  std::span<const uint32_t> rowIds();
+
+  uint32_t framesRead() const { return frames_read_; }
+
+ private:
+  Head head_;
+  std::optional<std::string_view> body_;
+  std::vector<std::optional<Bytes>> frames_;
+  uint32_t frames_read_ = 0;
+  PodVector<uint32_t> row_ids_;
+};
+
+}  // namespace clp

@@ -1,0 +1,192 @@
+#include "encode/block_encoder.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "format/frame.h"
+
+namespace clp {
+namespace {
+
+enum class Content : uint8_t { kText, kDoubtful, kBinary };
+
+/// Judges by the share of control bytes in a sample. NULs alone may be a hole in a log.
+Content contentOf(std::string_view text) {
+  const size_t step = text.size() / 4096 | 1;
+  size_t controls = 0;
+  size_t nuls = 0;
+  for (size_t at = 0; at < text.size(); at += step) {
+    const auto byte = static_cast<uint8_t>(text[at]);
+    nuls += byte == 0 ? 1 : 0;
+    controls += byte != 0 && (byte < '\b' || (byte > '\r' && byte < 0x1b) || byte >= 0xf8) ? 1 : 0;
+  }
+  if (controls * step * 16 > text.size()) return Content::kBinary;
+  return (controls + nuls) * step * 128 > text.size() ? Content::kDoubtful : Content::kText;
+}
+
+size_t sizeOf(std::span<const EncodedBlock> blocks) {
+  size_t size = 0;
+  for (const EncodedBlock& block : blocks) size += block.size();
+  return size;
+}
+
+/// Widens a small column's stamp to round numbers, which cost the head almost nothing.
+void setStamp(int64_t min, int64_t max, Column& column) {
+  column.min = min;
+  column.max = max;
+  if (column.count >= 256) return;
+  const auto ceiling = [](int64_t value) {
+    const auto* power = std::ranges::upper_bound(kPowersOfTen, magnitude(asUnsigned(value)));
+    return power >= &kPowersOfTen[kMaxDigits] ? INT64_MAX : asSigned(*power - 1);
+  };
+  column.min = min >= 0 ? 0 : -ceiling(min);
+  column.max = max <= 0 ? 0 : ceiling(max);
+}
+
+}  // namespace
+
+std::vector<EncodedBlock> BlockEncoder::encode(std::string_view text, std::vector<Segment> segments,
+                                               const EncodeOptions& options) {
+  constexpr std::array<Settings, 3> kSettings = {{{1, 1, 3, 0}, {6, 6, 3, 48}, {19, 19, 15, 4}}};
+  settings_ = kSettings[static_cast<size_t>(options.effort)];
+  std::vector<EncodedBlock> blocks;
+  if (text.empty()) return blocks;
+  const Content content = contentOf(text);
+  if (content != Content::kBinary) {
+    encodeAll(text, segments, {.simd = options.simd}, blocks);
+    if (content == Content::kText && sizeOf(blocks) < text.size() / 8 + 512) return blocks;
+  }
+  // Templates do poorly here, or may. Plain Zstandard wins if it is clearly smaller.
+  std::vector<EncodedBlock> verbatim;
+  encodeAll(text, std::move(segments), {.verbatim = true}, verbatim);
+  const size_t size = sizeOf(verbatim);
+  return blocks.empty() || size + size / 256 + 256 < sizeOf(blocks) ? std::move(verbatim)
+                                                                    : std::move(blocks);
+}
+
+void BlockEncoder::encodeAll(std::string_view text, std::vector<Segment> segments,
+                             const ScanOptions& options, std::vector<EncodedBlock>& blocks) {
+  while (!text.empty()) {
+    segments = scanner_.scan(text, segments, options);
+    blocks.push_back(encodeScanned());
+    text.remove_prefix(block_.text.size());
+  }
+}
+
+EncodedBlock BlockEncoder::encodeScanned() {
+  Head head;
+  head.size = static_cast<uint32_t>(block_.text.size());
+  head.hash = hash64(block_.text);
+  head.source_count = static_cast<uint32_t>(block_.sources.size());
+  head.runs = block_.runs;
+  head.time_formats = block_.times.formats();
+  planner_.plan(block_, head);
+  choosePredictions(head);
+  numberWords(head);
+  predictValues(head);
+
+  packRowIds(head);
+  head.time_adjustments =
+      body_.add(block_.adjustments.bytes(), PartKind::kEntries, settings_.body_level);
+  uint64_t* codes = codes_.data();
+  for (Column& column : head.columns) {
+    if (column.type == SlotType::kText) {
+      packText({codes, column.count}, column);
+    } else {
+      packer_.pack({codes, column.count}, settings_.body_level, column, body_, head.word_tables);
+    }
+    codes += column.count;
+  }
+
+  EncodedBlock encoded;
+  body_.finish(settings_.body_level, head, encoded.body);
+  writeHead(head, settings_.head_level, encoded.head);
+  encoded.sources = block_.sources;
+  return encoded;
+}
+
+void BlockEncoder::choosePredictions(Head& head) {
+  // Every column writes to this table, so that the loop need not branch on the column's type.
+  const uint32_t unused_word = block_.words.size();
+  word_ids_.assign(unused_word + size_t{1}, kNone);
+  std::vector<uint8_t> holds_words;
+  for (const Column& column : head.columns) holds_words.push_back(column.type == SlotType::kWord);
+  sampler_.start(head, settings_.sample_spacing, codes_);
+  planner_.forEachValue(block_, [&](uint32_t column, uint64_t value) {
+    const uint8_t word = holds_words[column];
+    uint32_t& owner = word_ids_[word != 0 ? value : unused_word];
+    if (owner == kNone) owner = column;
+    sampler_.add(column, value + word);  // as in the head, no word is 0
+  });
+  for (uint32_t i = 0; i < head.columns.size(); ++i) {
+    Column& column = head.columns[i];
+    column.prediction = chooser_.choose(head, i, sampler_.sampleOf(i));
+    if (column.stamped()) setStamp(sampler_.minOf(i), sampler_.maxOf(i), column);
+  }
+}
+
+/// Orders the words by the column that saw them first. Like words then stand together, and most of
+/// each column's table is a run of consecutive numbers.
+void BlockEncoder::numberWords(Head& head) {
+  const uint32_t count = block_.words.size();
+  std::vector<uint32_t> next(head.columns.size() + 1);
+  next[0] = 1;
+  for (uint32_t word = 0; word < count; ++word) {
+    if (word_ids_[word] != kNone) ++next[word_ids_[word] + 1];
+  }
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<uint32_t> order(next.back());
+  for (uint32_t word = 0; word < count; ++word) {
+    if (word_ids_[word] == kNone) continue;
+    word_ids_[word] = next[word_ids_[word]]++;
+    order[word_ids_[word]] = word;
+  }
+  head.words.push("");
+  for (size_t id = 1; id < order.size(); ++id) head.words.push(block_.words[order[id]]);
+}
+
+void BlockEncoder::predictValues(const Head& head) {
+  struct Lane {
+    Predictor predictor;
+    uint64_t* next_code = nullptr;
+    bool words = false;
+  };
+  std::vector<Lane> lanes(head.columns.size());
+  size_t total = 0;
+  for (const Column& column : head.columns) total += column.count;
+  codes_.resize(total);
+  uint64_t* codes = codes_.data();
+  for (size_t i = 0; i < lanes.size(); ++i) {
+    const Column& column = head.columns[i];
+    lanes[i].predictor.start(head, column, [&](uint32_t other) -> const History& {
+      return lanes[other].predictor.history();
+    });
+    lanes[i].next_code = std::exchange(codes, codes + column.count);
+    lanes[i].words = column.type == SlotType::kWord;
+  }
+  planner_.forEachValue(block_, [&](uint32_t column, uint64_t value) {
+    Lane& lane = lanes[column];
+    const uint64_t word = word_ids_[lane.words ? value : 0];
+    *lane.next_code++ = lane.predictor.encode(lane.words ? word : value);
+  });
+}
+
+void BlockEncoder::packRowIds(Head& head) {
+  // Plain ids suit a few templates that come in any order, and successors all else.
+  head.row_id_coding = head.templates.size() < 2048 ? IdCoding::kPlain : IdCoding::kSuccessor;
+  scratch_.clear();
+  writeIds(block_.rows, head.row_id_coding, scratch_);
+  head.row_ids = body_.add(view(scratch_), PartKind::kIndexes, settings_.body_level);
+}
+
+void BlockEncoder::packText(std::span<const uint64_t> codes, Column& column) {
+  column.codec = Codec::kVarint;
+  Bytes text;
+  for (const uint64_t code : codes) {
+    append(text, block_.texts[unzigzag(code)]);
+    text.push('\n');
+  }
+  column.codes = body_.add(view(text), PartKind::kEntries, settings_.text_level);
+}
+
+}  // namespace clp

@@ -1,0 +1,300 @@
+// Reads what head_writer.cc wrote. Once it returns, every index in the head is safe to follow.
+#include "format/frame.h"
+#include "format/head.h"
+
+namespace clp {
+namespace {
+
+template <class Enum>
+Enum known(uint64_t id, Enum last, const char* field) {
+  if (id > static_cast<uint64_t>(last)) throwNewerFormat(field, id);
+  return static_cast<Enum>(id);
+}
+
+/// The number of items that follow, each of at least one byte.
+uint32_t readCount(ByteReader& in, uint64_t limit, const char* field) {
+  return in.upTo(std::min<uint64_t>(limit, in.remaining()), field);
+}
+
+class HeadReader {
+ public:
+  Head read(std::string_view stored) {
+    splitSections(ByteReader(stored));
+    head_.literals.assign(unpack(Section::kLiterals), kMaxNodes);
+    head_.words.assign(unpack(Section::kWords), kMaxValues);
+    readSummary(open(Section::kSummary));
+    readColumns(open(Section::kColumns));
+    readWordTables(open(Section::kWordTables));
+    readNodes(open(Section::kNodes));
+    readTemplates(open(Section::kTemplates));
+    readTemplateNodes(open(Section::kTemplateNodes));
+    countValues();
+    return std::move(head_);
+  }
+
+ private:
+  struct Stored {
+    std::string_view bytes;
+    uint64_t size = 0;
+  };
+
+  void splitSections(ByteReader in) {
+    while (in.remaining() != 0) {
+      const auto id = static_cast<size_t>(known(in.varint(), Section::kWords, "section"));
+      sections_[id].size = in.varint();
+      sections_[id].bytes = in.take(in.varint());
+      head_.section_sizes[id] = static_cast<uint32_t>(sections_[id].bytes.size());
+    }
+  }
+
+  Bytes unpack(Section id) const {
+    const Stored& section = sections_[static_cast<size_t>(id)];
+    Bytes bytes;
+    unpackFrame(section.bytes, section.size, bytes);
+    return bytes;
+  }
+
+  /// The reader is valid until the next call.
+  ByteReader open(Section id) {
+    current_ = unpack(id);
+    return ByteReader(view(current_));
+  }
+
+  /// Parts lie in their frames in the order in which the head names them.
+  void placePart(ByteReader& in, Part& part) {
+    if (part.size == 0) return;
+    part.frame = in.index(head_.frames.size(), "a frame number");
+    part.offset = frame_used_[part.frame];
+    if (part.size > head_.frames[part.frame].size - part.offset) {
+      throwDamaged("a column passes the end of its frame");
+    }
+    frame_used_[part.frame] += part.size;
+  }
+
+  static uint32_t readSize(ByteReader& in) { return in.upTo(kMaxFrameBytes, "a size"); }
+
+  void readSummary(ByteReader in) {
+    head_.size = in.upTo(kMaxBlockBytes, "the block's size");
+    head_.hash = in.varint();
+    head_.source_count = in.upTo(kMaxRows, "the number of sources");
+    head_.frames.resize(readCount(in, kMaxNodes, "the number of frames"));
+    frame_used_.resize(head_.frames.size());
+    uint64_t offset = 0;
+    uint64_t unpacked = 0;
+    for (Frame& frame : head_.frames) {
+      frame.size = readSize(in);
+      frame.stored_size = readSize(in);
+      frame.checksum = load<uint32_t>(in.take(4).data());
+      frame.offset = std::exchange(offset, offset + frame.stored_size);
+      unpacked += frame.size;
+    }
+    if (unpacked > kMaxBodyBytes) throwOverLimit("the body's size", unpacked, kMaxBodyBytes);
+    head_.row_id_coding = readIdCoding(in);
+    for (Part* part : {&head_.row_ids, &head_.time_adjustments}) {
+      part->size = readSize(in);
+      placePart(in, *part);
+    }
+    for (uint32_t left = in.upTo(kMaxTimeFormats, "the number of time formats"); left > 0; --left) {
+      head_.time_formats.push_back(TimeFormat::read(in));
+    }
+    readRuns(in);
+  }
+
+  void readRuns(ByteReader& in) {
+    head_.runs.resize(readCount(in, kMaxRows, "the number of runs"));
+    uint64_t source = 0;
+    for (Run& run : head_.runs) {
+      source += unzigzag(in.varint());
+      if (source >= head_.source_count) throwDamaged("a run has no source");
+      run.source = static_cast<uint32_t>(source);
+    }
+    for (Run& run : head_.runs) {
+      run.rows = in.upTo(kMaxRows - head_.rows, "a run's rows");
+      if (run.rows == 0) throwDamaged("a run is empty");
+      head_.rows += run.rows;
+    }
+  }
+
+  void readType(uint64_t code, Column& column) const {
+    column.type = known(code & 7, SlotType::kText, "column type");
+    const uint64_t shape = code >> 3;
+    const std::array<bool, 6> valid = {shape >= 1 && shape <= kMaxDigits,
+                                       shape >= 1 && shape < kMaxDigits,
+                                       shape >= 1 && shape <= kMaxHexDigits,
+                                       shape < head_.time_formats.size(),
+                                       shape == 0,
+                                       shape == 0};
+    if (!valid[code & 7]) throwDamaged("a column has an impossible shape");
+    column.shape = static_cast<uint8_t>(shape);
+  }
+
+  void readReferences(ByteReader& in, Column& column) const {
+    const auto reference = [&] {
+      const auto self = static_cast<uint64_t>(&column - head_.columns.data());
+      const uint64_t other = self + unzigzag(in.varint());
+      if (other >= head_.columns.size() || head_.columns[other].type == SlotType::kText) {
+        throwDamaged("a prediction names no column");
+      }
+      return static_cast<uint32_t>(other);
+    };
+    Prediction& prediction = column.prediction;
+    if (prediction.memory == Memory::kKeyed) prediction.key_column = reference();
+    if (prediction.addend != Addend::kNothing) prediction.addend_column = reference();
+  }
+
+  /// Search takes the words that a column can hold from its table and from the column that it
+  /// copies, so nothing else may produce one.
+  void checkWordColumn(const Column& column) const {
+    const Prediction& prediction = column.prediction;
+    const bool copies = prediction.addend == Addend::kValue &&
+                        prediction.memory == Memory::kNothing &&
+                        head_.columns[prediction.addend_column].type == SlotType::kWord;
+    if (!prediction.hit_or_value || (prediction.addend != Addend::kNothing && !copies) ||
+        !column.indexed || column.factor != 1) {
+      throwDamaged("a column of words is malformed");
+    }
+  }
+
+  static void checkTextColumn(const Column& column) {
+    const Prediction& prediction = column.prediction;
+    if (prediction.memory != Memory::kNothing || prediction.addend != Addend::kNothing ||
+        prediction.hit_or_value || column.indexed) {
+      throwDamaged("a column of text is malformed");
+    }
+  }
+
+  void readColumns(ByteReader in) {
+    std::vector<Column>& columns = head_.columns;
+    columns.resize(readCount(in, kMaxColumns, "the number of columns"));
+    for (Column& column : columns) readType(in.varint(), column);
+    for (Column& column : columns) {
+      const uint64_t code = in.varint();
+      if (code >= 32) throwNewerFormat("prediction", code);
+      column.prediction.memory = known(code & 3, Memory::kKeyed, "prediction");
+      column.prediction.addend = known((code >> 2) & 3, Addend::kChange, "prediction");
+      column.prediction.hit_or_value = (code & 16) != 0;
+    }
+    for (Column& column : columns) readReferences(in, column);
+    for (Column& column : columns) {
+      const uint64_t code = in.varint();
+      if (code >= 32) throwNewerFormat("codec", code);
+      column.codec = known(code & 7, Codec::kSplit, "codec");
+      column.indexed = (code & 8) != 0;
+      if ((code & 16) != 0) column.factor = in.varint();
+      if (column.type == SlotType::kWord) checkWordColumn(column);
+      if (column.type == SlotType::kText) checkTextColumn(column);
+    }
+    for (Column& column : columns) {
+      if (!column.stamped()) continue;
+      column.min = asSigned(unzigzag(in.varint()));
+      column.max = asSigned(asUnsigned(column.min) + in.varint());
+    }
+    for (Column& column : columns) {
+      if (column.codec != Codec::kZeros) column.codes.size = readSize(in);
+      if (column.codec == Codec::kSplit) column.extra_bits.size = readSize(in);
+      if (!column.indexed) continue;
+      column.entry_count = in.upTo(kMaxValues, "a table's size");
+      if (column.type != SlotType::kWord) column.entries.size = readSize(in);
+    }
+    for (Column& column : columns) {
+      for (Part* part : {&column.codes, &column.extra_bits, &column.entries}) placePart(in, *part);
+    }
+  }
+
+  void readWordTables(ByteReader in) {
+    uint64_t next = 1;
+    uint64_t previous = 0;
+    for (Column& column : head_.columns) {
+      if (column.type != SlotType::kWord) continue;
+      column.first_entry = static_cast<uint32_t>(head_.word_tables.size());
+      for (uint32_t i = 0; i < column.entry_count; ++i) {
+        const uint64_t code = in.varint();
+        const uint64_t word = code == 0 ? next++ : previous += unzigzag(code - 1);
+        if (word >= head_.words.size()) throwDamaged("a table names no word");
+        head_.word_tables.push(static_cast<uint32_t>(word));
+      }
+    }
+  }
+
+  void readNodes(ByteReader in) {
+    head_.nodes.resize(readCount(in, kMaxNodes, "the number of nodes"));
+    uint32_t next = 0;
+    for (Node& node : head_.nodes) {
+      node.literal = next - in.upTo(next, "a literal's distance");
+      if (node.literal == next) ++next;
+    }
+    if (next > head_.literals.size()) throwDamaged("a node names no literal");
+    next = 0;
+    for (Node& node : head_.nodes) {
+      const uint32_t code = in.upTo(next + uint64_t{1}, "a column number");
+      node.column = code == 0 ? kNone : code == 1 ? next++ : code - 2;
+    }
+    if (next > head_.columns.size()) throwDamaged("a node names no column");
+  }
+
+  void readTemplates(ByteReader in) {
+    head_.templates.resize(readCount(in, head_.rows, "the number of templates"));
+    for (Template& one : head_.templates) {
+      one.traits = RowTraits::fromBits(in.varint());
+      if (!one.traits.timed) continue;
+      one.time_slot = in.upTo(kMaxNodes, "a time slot") - 1;
+      if (one.time_slot == kNone) continue;
+      one.time_scale = static_cast<uint8_t>(in.upTo(9, "a time scale"));
+    }
+    uint32_t left = head_.rows;
+    for (Template& one : head_.templates) {
+      one.rows = in.upTo(left, "a template's rows");
+      left -= one.rows;
+    }
+    if (left != 0) throwDamaged("rows have no template");
+  }
+
+  void readTemplateNodes(ByteReader in) {
+    const IdCoding coding = readIdCoding(in);
+    head_.template_nodes.resize(readCount(in, kMaxNodes, "the size of the templates"));
+    readIds(in, coding, static_cast<uint32_t>(head_.nodes.size()), head_.template_nodes);
+  }
+
+  /// Cuts the nodes into templates, and counts the values of each column.
+  void countValues() {
+    uint32_t at = 0;
+    uint64_t total = 0;
+    for (Template& one : head_.templates) {
+      one.first_node = at;
+      for (;;) {
+        if (at == head_.template_nodes.size()) throwDamaged("a template has no end");
+        const uint32_t column = head_.nodes[head_.template_nodes[at++]].column;
+        if (column == kNone) break;
+        head_.columns[column].count += one.rows;
+      }
+      one.node_count = at - one.first_node;
+      total += uint64_t{one.rows} * (one.node_count - 1);
+      if (one.time_slot != kNone && one.time_slot >= one.node_count - 1) {
+        throwDamaged("a template's time names no slot");
+      }
+    }
+    if (total > kMaxValues) throwOverLimit("the number of values", total, kMaxValues);
+  }
+
+  Head head_;
+  std::array<Stored, kSectionCount> sections_;
+  Bytes current_;
+  std::vector<uint32_t> frame_used_;
+};
+
+}  // namespace
+
+RowTraits RowTraits::fromBits(uint64_t bits) {
+  if (bits >= 128) throwNewerFormat("kind of row", bits);
+  RowTraits traits;
+  traits.level = known(bits & 7, Level::kFatal, "level");
+  traits.starts_event = (bits & 8) != 0;
+  traits.timed = (bits & 16) != 0;
+  traits.ends_line = (bits & 32) != 0;
+  traits.record = (bits & 64) != 0;
+  return traits;
+}
+
+Head readHead(std::string_view stored) { return HeadReader().read(stored); }
+
+}  // namespace clp

@@ -1,0 +1,144 @@
+// Hash tables that number keys in the order of their first appearance.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "format/bytes.h"
+
+namespace clp {
+
+inline uint64_t mixBits(uint64_t value) {
+  value *= 0x9e3779b97f4a7c15;
+  return value ^ (value >> 32);
+}
+
+inline uint64_t combineHashes(uint64_t a, uint64_t b) { return mixBits(mixBits(a) + b); }
+
+/// A quick hash, for tables only. `bytes` must be followed by 16 readable bytes.
+inline uint64_t hashPadded(std::string_view bytes) {
+  const char* at = bytes.data();
+  size_t left = bytes.size();
+  uint64_t a = left;
+  uint64_t b = 0x2545f4914f6cdd1d;
+  for (; left >= 16; left -= 16, at += 16) {
+    a = mixBits(a ^ load<uint64_t>(at));
+    b = mixBits(b ^ load<uint64_t>(at + 8));
+  }
+  const uint64_t mask = (uint64_t{1} << (8 * (left % 8))) - 1;
+  a = mixBits(a ^ (load<uint64_t>(at) & (left >= 8 ? UINT64_MAX : mask)));
+  b ^= load<uint64_t>(at + 8) & (left >= 8 ? mask : 0);
+  return mixBits(a + mixBits(b) * 3);
+}
+
+/// The open-addressed index under both tables.
+class IdIndex {
+ public:
+  IdIndex() { clear(); }
+
+  uint32_t size() const { return size_; }
+
+  void clear() {
+    slots_.assign(64, Slot{});
+    size_ = 0;
+  }
+
+  /// Returns the id for which `matches` holds, or gives out the next one.
+  template <class Matches>
+  uint32_t findOrAdd(uint64_t full_hash, Matches matches) {
+    const auto hash = static_cast<uint32_t>(full_hash);
+    const size_t mask = slots_.size() - 1;
+    size_t at = hash & mask;
+    for (; slots_[at].successor != 0; at = (at + 1) & mask) {
+      const Slot slot = slots_[at];
+      if (slot.hash == hash && matches(slot.successor - 1)) return slot.successor - 1;
+    }
+    slots_[at] = {hash, ++size_};
+    if (size_ * size_t{3} > slots_.size()) grow();
+    return size_ - 1;
+  }
+
+ private:
+  struct Slot {
+    uint32_t hash = 0;
+    /// The id plus 1, or 0 in a free slot.
+    uint32_t successor = 0;
+  };
+
+  void grow() {
+    std::swap(slots_, old_slots_);
+    slots_.assign(old_slots_.size() * 2, Slot{});
+    const size_t mask = slots_.size() - 1;
+    for (const Slot slot : old_slots_) {
+      if (slot.successor == 0) continue;
+      size_t at = slot.hash & mask;
+      while (slots_[at].successor != 0) at = (at + 1) & mask;
+      slots_[at] = slot;
+    }
+  }
+
+  PodVector<Slot> slots_;
+  PodVector<Slot> old_slots_;
+  uint32_t size_ = 0;
+};
+
+/// Numbers byte strings. A string is new if its id is the size that the table had before.
+class StringTable {
+ public:
+  StringTable() { clear(); }
+
+  uint32_t size() const { return index_.size(); }
+  size_t bytes() const { return text_.size(); }
+
+  /// Valid until the next `intern`, and followed by `kPadding` readable bytes.
+  std::string_view operator[](size_t id) const {
+    return {text_.data() + starts_[id], starts_[id + 1] - starts_[id]};
+  }
+
+  void clear() {
+    index_.clear();
+    text_.clear();
+    starts_.assign(1, 0);
+  }
+
+  /// `string` must be followed by 16 readable bytes.
+  uint32_t intern(std::string_view string) {
+    const uint32_t id =
+        index_.findOrAdd(hashPadded(string), [&](uint32_t old) { return (*this)[old] == string; });
+    if (id + 1 == starts_.size()) {
+      append(text_, string);
+      starts_.push(static_cast<uint32_t>(text_.size()));
+    }
+    return id;
+  }
+
+ private:
+  IdIndex index_;
+  Bytes text_;
+  PodVector<uint32_t> starts_;
+};
+
+/// Numbers 64-bit keys, in the same way.
+class KeyTable {
+ public:
+  uint32_t size() const { return index_.size(); }
+  uint64_t operator[](size_t id) const { return keys_[id]; }
+
+  void clear() {
+    index_.clear();
+    keys_.clear();
+  }
+
+  uint32_t intern(uint64_t key) {
+    const uint32_t id =
+        index_.findOrAdd(mixBits(mixBits(key)), [&](uint32_t old) { return keys_[old] == key; });
+    if (id == keys_.size()) keys_.push(key);
+    return id;
+  }
+
+ private:
+  IdIndex index_;
+  PodVector<uint64_t> keys_;
+};
+
+}  // namespace clp

@@ -1,0 +1,81 @@
+// Recognises a timestamp around its clock: the date is read backwards from the hour, and the
+// fraction and zone forwards from the second. The result depends on the line alone.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "format/time_format.h"
+
+namespace clp {
+
+/// Text that is shaped like a timestamp. Its fields may be out of range. Offsets are in the line.
+struct Stamp {
+  uint32_t begin = 0;
+  /// Where the part that `formatOf` describes begins: after klog's level, or a wrong weekday.
+  uint32_t printable_begin = 0;
+  /// Where the text after the fraction begins, and where the year in that text does, if any.
+  uint32_t suffix_begin = 0;
+  uint32_t suffix_year = 0;
+  uint32_t end = 0;
+  /// -1 if the text has none.
+  int32_t year = -1;
+  uint32_t fraction = 0;
+  /// Seconds east of UTC.
+  int32_t offset = 0;
+  uint8_t month = 1;
+  uint8_t day = 1;
+  uint8_t hour = 0;
+  uint8_t minute = 0;
+  uint8_t second = 0;
+  uint8_t digits = 0;
+  uint8_t layout = 0;
+  char separator = '.';
+  /// The `TimeFormat` field that prints the hour.
+  char hour_field = 'H';
+  bool dated = false;
+  bool has_weekday = false;
+  /// Apache's and nginx's access-log form, which follows the client's address.
+  bool common_log = false;
+
+  /// Seconds since 1970, taking the year from `assumed_year` if the text has none. Second 60 and
+  /// 24:00:00 roll over. Empty if there is no such time, or int64 nanoseconds cannot hold it.
+  std::optional<int64_t> seconds(int assumed_year) const {
+    const CivilDate date{year < 0 ? assumed_year : year, month, day};
+    const bool midnight = hour == 24 && minute == 0 && second == 0;
+    if (!exists(date) || (hour > 23 && !midnight) || minute > 59 || second > 60) return {};
+    const int64_t result =
+        daysOf(date) * kSecondsPerDay + (hour * 3600 + minute * 60 + second - offset);
+    if (result < -kMaxSeconds || result > kMaxSeconds) return {};
+    return result;
+  }
+
+  /// Whether printing a valid time gives this text back.
+  bool canonical() const { return hour < 24 && second < 60; }
+  uint32_t nanoseconds() const {
+    return fraction * static_cast<uint32_t>(kPowersOfTen[9 - digits]);
+  }
+};
+
+/// Reads the timestamp whose first colon is at `line[colon]`. Returns false if there is none.
+bool readStamp(std::string_view line, size_t colon, Stamp& stamp);
+
+/// Reads the first timestamp whose first colon lies before `limit`.
+bool readFirstStamp(std::string_view line, size_t limit, Stamp& stamp);
+
+/// Equal keys mean equal formats. Cheap to make, unlike the format.
+struct FormatKey {
+  uint64_t shape = 0;
+  uint64_t suffix = 0;
+
+  bool operator==(const FormatKey&) const = default;
+};
+
+/// `line` must be followed by `kPadding` readable bytes.
+FormatKey formatKeyOf(std::string_view line, const Stamp& stamp);
+
+/// The format that prints the line from `printable_begin` to `end`.
+TimeFormat formatOf(std::string_view line, const Stamp& stamp);
+
+}  // namespace clp

@@ -1,0 +1,52 @@
+#include "parse/time_slots.h"
+
+#include <algorithm>
+
+namespace clp {
+
+uint32_t TimeSlots::add(const TimeFormat& format) {
+  const auto index = static_cast<uint32_t>(std::ranges::find(formats_, format) - formats_.begin());
+  if (index == formats_.size()) formats_.push_back(format);
+  return index;
+}
+
+TimeSlots::Known* TimeSlots::find(std::string_view line, const Stamp& stamp) {
+  const FormatKey key = formatKeyOf(line, stamp);
+  for (auto at = known_.rbegin(); at != known_.rend(); ++at) {
+    if (at->key == key) return &*at;
+  }
+  if (formats_.size() + 2 > kMaxTimeFormats) return nullptr;
+  TimeFormat format = formatOf(line, stamp);
+  known_.push_back({key, add(format)});
+  // Go and PostgreSQL drop a fraction's trailing zeros. Eight or five digits give that away, and
+  // all lengths of that format then share one column, until a trailing zero shows up.
+  if ((stamp.digits == 8 || stamp.digits == 5) && stamp.fraction % 10 != 0) {
+    format.digits = stamp.digits + 1;
+    format.trimmed = true;
+    add(format);
+  }
+  for (Known& known : known_) {
+    TimeFormat wanted = formats_[known.format];
+    if (wanted.digits == 0) continue;
+    wanted.digits = wanted.digits > 6 ? 9 : 6;
+    wanted.trimmed = true;
+    if (std::ranges::find(formats_, wanted) != formats_.end()) known.trimmed = add(wanted);
+  }
+  return &known_.back();
+}
+
+std::optional<TimeSlot> TimeSlots::slotOf(std::string_view line, const Stamp& stamp, int year) {
+  const std::optional<int64_t> seconds = stamp.seconds(year);
+  const Known* known = seconds && stamp.canonical() ? find(line, stamp) : nullptr;
+  if (known == nullptr) return {};
+  const uint64_t ticks = asUnsigned(*seconds) * kPowersOfTen[stamp.digits] + stamp.fraction;
+  if (known->trimmed != kNone) {
+    const unsigned missing = formats_[known->trimmed].digits - stamp.digits;
+    bool& trimming = trimming_[known->trimmed];
+    trimming = stamp.fraction % 10 != 0 && (trimming || missing == 1);
+    if (trimming) return TimeSlot{{SlotType::kTime, known->trimmed}, ticks * kPowersOfTen[missing]};
+  }
+  return TimeSlot{{SlotType::kTime, known->format}, ticks};
+}
+
+}  // namespace clp

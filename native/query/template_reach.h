@@ -1,0 +1,51 @@
+// Runs one needle over the templates of a block, without any of its rows.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "query/slot_reach.h"
+
+namespace clp {
+
+/// For a node: a match may touch its literal, or its slot.
+inline constexpr uint8_t kLiteralMark = 1;
+inline constexpr uint8_t kSlotMark = 2;
+
+class TemplateReach {
+ public:
+  /// Both must outlive this.
+  TemplateReach(const Head& head, const Needle& needle);
+
+  /// False only if no row of the template can hold the needle.
+  bool mayMatch(const Template& one);
+
+  /// Adds to `marks`, which has an item for each node of the template.
+  void mark(const Template& one, std::span<uint8_t> marks);
+
+ private:
+  /// The states within one node. Each has `kFound` if a match may end in its stretch.
+  struct Passage {
+    /// The matches that were under way before the literal, after it.
+    uint64_t carried;
+    uint64_t after_literal;
+    uint64_t after_slot;
+  };
+
+  /// The last result for a node. Most are only ever entered with the empty state.
+  struct Remembered {
+    uint64_t before = UINT64_MAX;
+    uint64_t after = 0;
+  };
+
+  Passage pass(uint32_t node, uint64_t state);
+
+  const Head& head_;
+  const Needle& needle_;
+  SlotReach slots_;
+  std::vector<uint8_t> literals_holding_;
+  std::vector<Remembered> remembered_;
+  std::vector<Passage> passages_;
+};
+
+}  // namespace clp

@@ -1,0 +1,43 @@
+#include "query/unit_printer.h"
+
+namespace clp {
+
+UnitPrinter::UnitPrinter(Block& block, PodVector<Unit> units, const int64_t* times)
+    : block_(block), units_(std::move(units)), times_(times) {
+  if (units_.empty()) return;
+  const Head& head = block.head();
+  const std::span<const uint32_t> ids = block.rowIds();
+  std::vector<uint8_t> seen(head.templates.size());
+  std::vector<uint8_t> wanted(head.columns.size());
+  for (const Unit& unit : units_) {
+    for (uint32_t row = unit.first_row; row < unit.end_row; ++row) {
+      if (std::exchange(seen[ids[row]], 1) == 0)
+        wantColumnsOf(head, head.templates[ids[row]], wanted);
+    }
+  }
+  walker_.emplace(block, std::move(wanted));
+}
+
+Batch UnitPrinter::print(size_t bytes) {
+  Batch batch;
+  if (!walker_) return batch;
+  const Head& head = block_.head();
+  const std::span<const uint32_t> ids = block_.rowIds();
+  // A unit's own record counts too, or empty lines would fill a batch without end.
+  for (; !done() && batch.text.size() + batch.units.size() * sizeof(PrintedUnit) < bytes; ++next_) {
+    const Unit& unit = units_[next_];
+    for (uint32_t row = unit.first_row; row < unit.end_row; ++row) {
+      const Template& one = walker_->moveTo(row);
+      walker_->printRow(one, batch.text);
+      if (one.traits.ends_line) batch.text.push('\n');
+    }
+    const RowTraits traits = head.templates[ids[unit.event_row]].traits;
+    batch.units.push({static_cast<uint32_t>(batch.text.size()), unit.source, unit.line,
+                      unit.ordinal, traits.bits()});
+    if (times_ != nullptr) batch.times.push(traits.timed ? times_[unit.event_row] : 0);
+    batch.rows += unit.end_row - unit.first_row;
+  }
+  return batch;
+}
+
+}  // namespace clp

@@ -1,0 +1,46 @@
+// The benchmark. docs/performance.md gives its method.
+const { existsSync, mkdtempSync, rmSync } = require('node:fs');
+const { availableParallelism, cpus, tmpdir } = require('node:os');
+const { join, resolve } = require('node:path');
+const { Command, Option } = require('commander');
+const { root } = require('../run');
+const { Corpus } = require('./corpus');
+const { once } = require('./measure');
+const { Targets } = require('./report');
+const sections = require('./sections');
+
+const program = new Command('npm run bench --')
+  .argument('<dir>', 'the corpus: flat/SET.log, text.log and json.log')
+  .option('--queries <dir>', 'where text-queries.tsv is (default: with the corpus)')
+  .option('--runs <n>', 'timed runs of each command', Number, 3)
+  .addOption(new Option('--only <section...>', 'run only these').choices(Object.keys(sections)))
+  .parse();
+const { queries, runs, only } = program.opts();
+const [folder, queryFolder] = [program.args[0], queries ?? program.args[0]].map((path) =>
+  resolve(process.env.INIT_CWD ?? '.', path),
+);
+const scratch = mkdtempSync(join(tmpdir(), 'clp-bench-'));
+
+try {
+  if (!existsSync(join(folder, 'flat'))) throw new Error(`${folder} has no folder named flat`);
+  if (!existsSync('/usr/bin/time') || once('command -v zstd rg jq | wc -l').output !== '3') {
+    throw new Error(
+      'it needs zstd, ripgrep, jq and GNU time: apt-get install zstd ripgrep jq time',
+    );
+  }
+  const versions = once('zstd -qV; rg -V; jq -V').output.replaceAll('\n', ', ');
+  console.log(
+    `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, zstd ${versions}`,
+  );
+  const corpus = new Corpus(folder, [queryFolder, join(root, '../shared/corpus')], scratch);
+  const targets = new Targets();
+  for (const [name, section] of Object.entries(sections)) {
+    if (!only || only.includes(name)) section({ corpus, targets, runs });
+  }
+  targets.print();
+} catch (error) {
+  console.error(`bench: ${/** @type {Error} */ (error).message}`);
+  process.exitCode = 1;
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

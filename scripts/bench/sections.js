@@ -1,0 +1,179 @@
+// Each section prints its table and adds its targets. Every answer is checked against the peer's.
+const { statSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { COPIES } = require('./corpus');
+const { checkAnswer, CLP, compare, geometricMean, once, quote } = require('./measure');
+const { printTable, seconds } = require('./report');
+
+/**
+ * @typedef {object} Bench
+ * @property {import('./corpus').Corpus} corpus
+ * @property {import('./report').Targets} targets
+ * @property {number} runs
+ */
+
+const MEMORY_LIMIT = 350;
+
+/** @param {Bench} bench */
+function ratio({ corpus, targets }) {
+  const archive = corpus.temporary('set.clp');
+  const rows = corpus.sets('text').map(({ name, path }) => {
+    once(`${CLP} compress -qf --threads 2 ${archive} ${quote(path)}`);
+    checkAnswer(
+      name,
+      once(`${CLP} decompress ${archive} | cksum`).output,
+      once(`cksum <${quote(path)}`).output,
+    );
+    const [ours, zstd] = [`wc -c <${archive}`, `zstd -3 -c ${quote(path)} | wc -c`].map((command) =>
+      Number(once(command).output),
+    );
+    return { name, size: statSync(path).size, ours, zstd };
+  });
+  printTable(
+    'Compression ratio',
+    ['Set', 'MB', 'zstd -3', 'clp', 'Gain'],
+    rows.map(({ name, size, ours, zstd }) => [
+      name,
+      ...[size / 1e6, size / zstd, size / ours].map((value) => value.toFixed(1)),
+      (zstd / ours).toFixed(2),
+    ]),
+  );
+  targets.add(
+    'Ratio of the text sets, times zstd -3',
+    geometricMean(rows.map(({ ours, zstd }) => zstd / ours)),
+    'at least',
+    2.3,
+  );
+}
+
+/** @param {Bench} bench */
+function compress({ corpus, targets, runs }) {
+  const [log, archive] = [corpus.log('text'), corpus.temporary('timed.clp')];
+  const ours = (/** @type {number} */ threads, inputs = log) =>
+    `${CLP} compress -qf --threads ${threads} ${archive} ${inputs}`;
+  const [zstd, one, two] = compare(
+    [`zstd -3 --single-thread -c ${log} >/dev/null`, ours(1), ours(2)],
+    runs,
+  );
+  const large = once(ours(2, Array(COPIES).fill(log).join(' ')));
+  printTable(
+    'Compressing text.log',
+    ['Program', 'Clock', 'CPU', 'Peak MB'],
+    Object.entries({
+      'zstd -3 --single-thread': zstd,
+      'clp, 1 thread': one,
+      'clp, 2 threads': two,
+      'clp, 2 threads, ten times the input': large,
+    }).map(([name, { wall, cpu, megabytes }]) => [
+      name,
+      seconds(wall),
+      seconds(cpu),
+      megabytes.toFixed(0),
+    ]),
+  );
+  targets.add('CPU to compress text.log, times zstd -3', two.cpu / zstd.cpu, 'at most', 3);
+  targets.add('Speed of two threads, times one', one.wall / two.wall, 'at least', 1.7);
+  targets.add('Peak MB, compress', two.megabytes, 'at most', MEMORY_LIMIT);
+  targets.add('Peak MB, compress ten times the input', large.megabytes, 'at most', MEMORY_LIMIT);
+}
+
+/** @param {Bench} bench */
+function decompress({ corpus, targets, runs }) {
+  const { archive, zstd } = corpus.packed('text');
+  const command = `${CLP} decompress --threads 2 ${archive}`;
+  checkAnswer(
+    'text.log',
+    once(`${command} | cksum`).output,
+    once(`cksum <${corpus.log('text')}`).output,
+  );
+  const [theirs, ours] = compare([`zstd -dc ${zstd} >/dev/null`, `${command} >/dev/null`], runs);
+  printTable(
+    'Decompressing text.log',
+    ['Program', 'Clock', 'CPU'],
+    Object.entries({ 'zstd -dc': theirs, clp: ours }).map(([name, { wall, cpu }]) => [
+      name,
+      seconds(wall),
+      seconds(cpu),
+    ]),
+  );
+  targets.add(
+    'Time to decompress text.log, times zstd -dc',
+    ours.wall / theirs.wall,
+    'at most',
+    2.5,
+  );
+}
+
+/** @param {Bench} bench */
+function search({ corpus, targets, runs }) {
+  const { archive, store, zstdCopies } = corpus.packed('text');
+  const rows = corpus.textQueries().map(({ kind, query }) => {
+    const flags = kind === 'ignore-case' ? '-i' : '';
+    const regex = query
+      .replace(/[\\^$.+()[\]{}|]/g, '\\$&')
+      .replaceAll('?', '.')
+      .replaceAll('*', '.*');
+    const command = (/** @type {string} */ path) =>
+      `${CLP} search --threads 2 --lines --no-filename ${flags} ${path} -e ${quote(query)} | cksum`;
+    const [theirs, ours, single] = compare(
+      [
+        `zstd -dc ${zstdCopies} | rg -a ${flags} -e ${quote(regex)} | cksum`,
+        command(store),
+        command(archive),
+      ],
+      runs,
+    );
+    checkAnswer(query, ours.output, theirs.output);
+    return { kind, theirs, ours, single };
+  });
+  printTable(
+    'Searching ten copies of text.log, and printing the lines',
+    ['Query', 'Kind', 'MB printed', 'zstd -dc | rg', 'clp', 'Gain'],
+    rows.map(({ kind, theirs, ours }, i) => [
+      i + 1,
+      kind,
+      (Number(ours.output.split(' ')[1]) / 1e6).toFixed(1),
+      seconds(theirs.wall),
+      seconds(ours.wall),
+      (theirs.wall / ours.wall).toFixed(1),
+    ]),
+  );
+  targets.add(
+    'Speed of text search, times zstd -dc | rg',
+    geometricMean(rows.map(({ theirs, ours }) => theirs.wall / ours.wall)),
+    'at least',
+    5,
+  );
+  targets.add(
+    'Peak MB, search',
+    Math.max(...rows.map(({ single }) => single.megabytes)),
+    'at most',
+    MEMORY_LIMIT,
+  );
+  targets.add(
+    'Peak MB, search ten copies',
+    Math.max(...rows.map(({ ours }) => ours.megabytes)),
+    'at most',
+    MEMORY_LIMIT,
+  );
+}
+
+/** @param {Bench} bench */
+function start({ corpus, targets, runs }) {
+  const archive = corpus.temporary('tiny.clp');
+  writeFileSync(join(corpus.scratch, 'tiny.log'), 'one line\n');
+  once(`${CLP} compress -qf ${archive} ${corpus.temporary('tiny.log')}`);
+  const [node, ours] = compare(
+    [`${quote(process.execPath)} -e 0`, `${CLP} search ${archive} line`],
+    10 * runs,
+  );
+  checkAnswer('a tiny archive', ours.output, 'one line');
+  targets.add(
+    'Time to search a tiny archive, times node -e 0',
+    ours.wall / node.wall,
+    'at most',
+    1.4,
+  );
+}
+
+module.exports = { ratio, compress, decompress, search, start };

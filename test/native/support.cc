@@ -1,0 +1,131 @@
+#include "support.h"
+
+#include "decode/block_decoder.h"
+
+namespace clp::test {
+namespace {
+
+constexpr std::array kWords = {" ",       " ",   " took ", "=",  ":",    "-",  ".",    "_",  "/",
+                               " ERROR ", "id",  "x",      "\r", "\xff", "é",  "大",   "\\", "*",
+                               "ms",      "a9f", "\x11",   ",",  "[",    "\"", "Mar ", "0x"};
+constexpr std::array kOddNumbers = {"007",
+                                    "-0",
+                                    "+5",
+                                    "1.50",
+                                    "1.",
+                                    ".5",
+                                    "1e3",
+                                    "0x00ff",
+                                    "-0.0",
+                                    "00.5",
+                                    "18446744073709551615",
+                                    "-9223372036854775808",
+                                    "8999999999999999999",
+                                    "0x8000000000000000",
+                                    "0xffffffffffffffff",
+                                    "0.000000000000000001",
+                                    "0000000000000000000",
+                                    "DEADbeef"};
+constexpr std::array kDates = {"2024-03-01 ", "1969-12-31T",  "Feb 29 ",     "Mar  1 ",
+                               "I0301 ",      "01/Mar/2024:", "Fri Mar 01 ", "Sat, 01 Mar 2024 ",
+                               "2262-04-11 ", "1677-09-22 ",  "2024-13-01 ", ""};
+constexpr std::array kSuffixes = {"",       "Z",     " UTC",       "+05:30",
+                                  " -0800", " 2024", " CEST 2024", "-03"};
+
+std::string twoDigits(uint64_t value) { return std::to_string(100 + value).substr(1); }
+
+struct Slot {
+  size_t kind;
+  uint64_t parameter;
+};
+
+std::string print(Slot slot, Random& random, uint64_t& running) {
+  const uint64_t p = slot.parameter;
+  switch (slot.kind) {
+    case 0:
+      return std::to_string(running += random.below(5) * (p % 3 * 4 + 1));
+    case 1:
+      return std::to_string(running + random.below(2));
+    case 2:
+      return std::to_string(asSigned(random.next()) >> p % 64);
+    case 3:
+      return std::to_string(random.below(300)) + "." +
+             std::to_string(random.next()).substr(1, 1 + p % 12);
+    case 4:
+      return "10.0.3." + std::to_string(running % (1 + p % 200));
+    case 5:
+      return "f" + std::to_string(random.below(1 + p % 40) * 7919) + "c0de";
+    case 6:
+      return "0x" + std::to_string(random.next() >> (11 + p % 50));
+    case 7:
+      return random.pick(kOddNumbers);
+    case 8:
+      return std::to_string(random.below(9) * 1000003);
+    case 9: {  // a value that follows from the one before it
+      const uint64_t key = random.below(30);
+      return std::to_string(key) + " " + std::to_string(mixBits(key + p) % 100000);
+    }
+    default: {
+      std::string fraction = std::to_string(random.next()).substr(1, p / 7 % 10);
+      while (p % 2 == 0 && fraction.ends_with('0')) fraction.pop_back();
+      return kDates[p % kDates.size()] + twoDigits(running / 3600 % 25) + ":" +
+             twoDigits(running / 60 % 60) + ":" + twoDigits(running % 61) +
+             (fraction.empty() ? "" : ".") + fraction + kSuffixes[p / 100 % kSuffixes.size()];
+    }
+  }
+}
+
+}  // namespace
+
+std::string randomLog(Random& random, size_t lines) {
+  std::vector<std::vector<std::pair<Slot, std::string>>> templates(1 + random.below(6));
+  for (auto& pieces : templates) {
+    pieces.resize(1 + random.below(7));
+    for (auto& [slot, literal] : pieces) {
+      slot = {random.below(13), random.next()};
+      for (size_t words = 1 + random.below(3); words > 0; --words) literal += random.pick(kWords);
+      if (random.below(2) == 0) literal = " " + literal + " ";
+    }
+  }
+  std::string log;
+  uint64_t running = random.below(100000);
+  for (; lines > 0; --lines) {
+    for (const auto& [slot, literal] : templates[random.below(templates.size())]) {
+      log += print(slot, random, running) + literal;
+    }
+    if (random.below(50) == 0)
+      log[log.size() - 1 - random.below(std::min<size_t>(log.size(), 40))] =
+          static_cast<char>(' ' + random.below(90));
+    if (lines > 1 || random.below(2) == 0) log += '\n';
+  }
+  return log;
+}
+
+Bytes padded(std::string_view text) {
+  Bytes bytes;
+  bytes.append(text.data(), text.size());
+  std::fill_n(bytes.end(), kPadding, '7');  // as if more digits followed
+  return bytes;
+}
+
+std::vector<EncodedBlock> encodeText(std::string_view text, const EncodeOptions& options) {
+  static BlockEncoder encoder;
+  const Bytes bytes = padded(text);
+  const Segment segment{
+      static_cast<uint32_t>(text.size()), 0, probeSource(text, 1'717'200'000), {}};
+  return encoder.encode(view(bytes), {segment}, options);
+}
+
+std::string decodeAll(const std::vector<EncodedBlock>& blocks) {
+  std::string text;
+  for (const EncodedBlock& encoded : blocks) {
+    Block block(view(encoded.head));
+    block.setBody(view(encoded.body));
+    std::vector<char> out(block.head().size + kDecodeSlack);
+    decodeBlock(block, out);
+    text.append(out.data(), block.head().size);
+  }
+  return text;
+}
+
+}  // namespace clp::test
