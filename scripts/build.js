@@ -1,5 +1,5 @@
 // Brings the checkout up to date, and does only what is needed: node scripts/build.js [STEP...]
-const { chmodSync, existsSync, rmSync, statSync } = require('node:fs');
+const { existsSync, rmSync, statSync } = require('node:fs');
 const { availableParallelism } = require('node:os');
 const { dirname, join } = require('node:path');
 const { filesIn, root, run, runTool } = require('./run');
@@ -54,21 +54,14 @@ const steps = {
   },
 
   typescript() {
-    if (!isStale('dist/clp.js', ['tsconfig.json', 'lib', ...filesIn('lib', /./)])) return;
+    if (
+      !isStale('dist/clp.js', ['tsconfig.json', 'scripts/bundle.js', 'lib', ...filesIn('lib', /./)])
+    )
+      return;
     rmSync(join(root, 'dist'), { recursive: true, force: true });
     runTool('tsc', []);
     rmSync(join(root, 'dist/cli'), { recursive: true });
-    require('esbuild').buildSync({
-      absWorkingDir: root,
-      entryPoints: ['lib/cli/main.ts'],
-      outfile: 'dist/clp.js',
-      bundle: true,
-      packages: 'external',
-      platform: 'node',
-      target: 'node20.19',
-      supported: { 'dynamic-import': false },
-    });
-    chmodSync(join(root, 'dist/clp.js'), 0o755);
+    run(process.execPath, ['scripts/bundle.js']);
   },
 
   prebuild() {

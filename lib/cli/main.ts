@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// The build bundles this into dist/clp.js, since each file that Node loads adds to the start.
+// scripts/bundle.js makes dist/clp.js of this.
 // Each command's file defines its flags, and loads the library only when it runs.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
