@@ -8,7 +8,7 @@
 
 namespace clp {
 
-class ColumnReader {
+class ColumnReader {  // NOLINT(*-member-init): `next` fills the batch before it reads it
  public:
   /// `history_of` is as for `Predictor::start`. The reader must not move afterwards.
   template <class HistoryOf>
@@ -58,7 +58,7 @@ class ColumnReader {
   Predictor predictor_;
   const StringList* words_ = nullptr;
   std::unique_ptr<TimePrinter> time_;
-  std::array<uint64_t, 64> batch_;  // NOLINT(*-member-init): `next` fills it before it reads it
+  std::array<uint64_t, 64> batch_;
   CodeReader codes_;
 };
 

@@ -13,7 +13,7 @@ constexpr uint32_t kMaxSample = 512;
 
 /// The candidate with the least distance so far.
 struct Nearest {
-  uint64_t distance;
+  uint64_t distance = 0;
   uint32_t column = kNone;
 
   void offer(uint32_t candidate, uint64_t difference) {

@@ -36,8 +36,8 @@ class TemplatePlanner {
  private:
   /// The slots that have the same kind and the same text before them.
   struct Group {
-    SlotKind kind;
-    SlotValues values;
+    SlotKind kind = SlotKind::end();
+    SlotValues values{};
     /// Values that are not folded into literals.
     uint32_t count = 0;
     uint32_t column = kNone;

@@ -81,7 +81,7 @@ inline char* printHex(char* out, uint64_t value, unsigned width) {
     const uint64_t letters = ((half + 0x0606060606060606) >> 4) & 0x0101010101010101;
     return half + kAsciiZeros + letters * ('a' - '0' - 10);
   };
-  const unsigned digits = std::max((bitWidth(value) + 3) / 4, width);
+  const unsigned digits = std::max({(bitWidth(value) + 3) / 4, width, 1U});
   value <<= 64 - 4 * digits;
   store(out, spread(value >> 32));
   if (digits > 8) store(out + 8, spread(value & 0xffffffff));

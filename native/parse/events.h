@@ -80,7 +80,7 @@ class EventSplitter {
 };
 
 struct Cut {
-  size_t offset;
+  size_t offset = 0;
   /// The state before the line at `offset`.
   EventState state;
 };

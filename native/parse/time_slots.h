@@ -25,7 +25,7 @@ class TimeSlots {
  private:
   struct Known {
     FormatKey key;
-    uint32_t format;
+    uint32_t format = 0;
     /// The format with a longer, trimmed fraction that may stand in for it.
     uint32_t trimmed = kNone;
   };

@@ -84,7 +84,7 @@ std::string randomLog(Random& random, size_t lines) {
     for (auto& [slot, literal] : pieces) {
       slot = {random.below(13), random.next()};
       for (size_t words = 1 + random.below(3); words > 0; --words) literal += random.pick(kWords);
-      if (random.below(2) == 0) literal = " " + literal + " ";
+      if (random.below(2) == 0) literal.insert(0, " ").append(" ");
     }
   }
   std::string log;
