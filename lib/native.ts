@@ -43,6 +43,40 @@ export interface ByteUse {
   variables: number;
 }
 
+/** The keys down to a value, with null for "any number of levels". */
+export type NativePath = (Buffer | null)[];
+
+/** A `KqlQuery` of native/query/kql.h. */
+export interface KqlSpec {
+  filters: {
+    path: NativePath;
+    relation: number;
+    pattern: Buffer | undefined;
+    spelling: Buffer | undefined;
+    time: bigint | undefined;
+  }[];
+  steps: { kind: number; operand: number }[];
+  caseClasses: Buffer[][];
+}
+
+/** What to count by. native/query/tally.h says what the keys then are. */
+export type TallySpec =
+  { by: 'level' | 'path' } | { by: 'field'; path: NativePath } | { by: 'time'; interval: bigint };
+
+export interface Tally {
+  keys: string[];
+  counts: Uint32Array;
+  /** For each source, the units that have no key. */
+  missing: Uint32Array;
+}
+
+export interface EncodeOptions {
+  effort: number;
+  simd: boolean;
+  timeKey: NativePath | undefined;
+  levelKey: NativePath | undefined;
+}
+
 export interface QuerySpec {
   /** Wildcard patterns, of which a line must match one. */
   patterns: Buffer[] | undefined;
@@ -53,6 +87,9 @@ export interface QuerySpec {
   earliest: bigint | undefined;
   latest: bigint | undefined;
   minLevel: number;
+  kql: KqlSpec | undefined;
+  /** What each batch gives beside its text. */
+  fields: NativePath[];
 }
 
 /** The units (events or lines) of one of a block's sources, from `begin` up to `end`. */
@@ -67,6 +104,8 @@ export interface NativeBatch {
   /** For each unit, the fields of `PrintedUnit` in native/query/unit_printer.h. */
   units: Uint32Array;
   times: BigInt64Array;
+  /** A line for each unit and field: its JSON text, or nothing. */
+  fields: string;
   last: boolean;
 }
 
@@ -113,18 +152,18 @@ interface Addon {
   closeWorkers(workers: Workers): void;
 
   probeSource(start: Buffer, modifiedSeconds: number): SourceProfile;
-  /** The last place where an event is sure to start, or 0. */
+  /** The last line that is sure to start an event, and any later record within a line, or 0. */
   findCut(
     workers: Workers,
     text: Buffer,
     profile: SourceProfile,
     state: EventState | undefined,
-  ): Promise<{ offset: number; state: EventState }>;
+  ): Promise<{ offset: number; state: EventState; withinLine: number }>;
   encode(
     workers: Workers,
     text: Buffer,
     segments: Segment[],
-    options: { effort: number; simd: boolean },
+    options: EncodeOptions,
   ): Promise<EncodedBlock[]>;
 
   /** Gives pairs of a source and a size, for the stretches of `out`. */
@@ -136,6 +175,8 @@ interface Addon {
     withTemplates: boolean,
   ): Promise<{ bytes: ByteUse; templates: Buffer; rows: Uint32Array }>;
 
+  /** The nanoseconds of a timestamp in any form that logs have. */
+  parseTime(text: Buffer, profile: SourceProfile): bigint | undefined;
   compileQuery(spec: QuerySpec): NativeQuery;
   /** Gives pairs of a start and an end. */
   findSpans(query: NativeQuery, text: Buffer): Uint32Array;
@@ -147,8 +188,16 @@ interface Addon {
     query: NativeQuery,
     head: Buffer,
     sourceFlags: Buffer | undefined,
+    labelsAsJson: Buffer[],
   ): Promise<{ scan: Scan; sources: number; counts?: Uint32Array }>;
   countUnits(workers: Workers, scan: Scan, body: Buffer): Promise<Uint32Array>;
+  tallyUnits(
+    workers: Workers,
+    scan: Scan,
+    body: Buffer,
+    spec: TallySpec,
+    ranges: UnitRange[] | undefined,
+  ): Promise<Tally>;
   /** With `ranges`, sorted and apart, it prints those units instead of the matches. */
   firstBatch(
     workers: Workers,

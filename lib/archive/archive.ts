@@ -1,17 +1,27 @@
 import { native } from '../native';
-import { checkChoice, invalid, type TolerantOptions } from '../options';
+import { checkStrings, invalid, type TolerantOptions } from '../options';
 import { compileQuery } from '../query/query';
+import type { Duration } from '../query/time';
 import { sumOf } from './catalog';
 import { type ArchiveLocation, Collection } from './collection';
 import type { ArchiveInfo, InfoOptions } from './info';
 import { type LogEvent, StoredEvent } from './search/event';
+import type { FieldLayout } from './search/field-printer';
+import { fieldsOf } from './search/fields';
 import { type Layout, Printer } from './search/printer';
 import { type CountOptions, Search, type SearchOptions } from './search/search';
+import {
+  countBy,
+  type FieldInfo,
+  histogram,
+  type HistogramBucket,
+  listFields,
+} from './search/totals';
 
 /** The text to find, or an object of options with the text among them. */
 export type Query<Options> = string | readonly string[] | Options;
 
-export interface PrintOptions extends SearchOptions, Layout {}
+export interface PrintOptions extends SearchOptions, Layout, FieldLayout {}
 
 export interface VerifyResult {
   /** The blocks that are intact, and what they hold. */
@@ -24,15 +34,26 @@ export interface VerifyResult {
 export interface Archive {
   /** The matching events, in stored order. Leaving the loop stops the search. */
   search(query?: Query<SearchOptions>, options?: SearchOptions): AsyncIterableIterator<LogEvent>;
-  /** The same events as grep would print them, in chunks of whole lines. It is far faster. */
+  /** The same events as grep would print them, or their fields, in chunks of whole lines. */
   print(query?: Query<PrintOptions>, options?: PrintOptions): AsyncIterableIterator<Buffer>;
   count(query?: Query<CountOptions>, options?: CountOptions): Promise<number>;
-  /** The number of matches for each source name that has any, in stored order. */
+  /**
+   * The number of matches for each value of a field: `level`, `source`, a path in records, or a
+   * label. A value is given as text, and those that have none are under `undefined`.
+   */
   countBy(
-    field: 'source',
+    field: string,
     query?: Query<CountOptions>,
     options?: CountOptions,
-  ): Promise<Map<string, number>>;
+  ): Promise<Map<string | undefined, number>>;
+  /** The number of matches in each interval that has any, in time order. Intervals count from 1970. */
+  histogram(
+    interval: Duration,
+    query?: Query<CountOptions>,
+    options?: CountOptions,
+  ): Promise<HistogramBucket[]>;
+  /** The paths in the matching records, with their types. Of very many, the commonest 10,000. */
+  fields(query?: Query<CountOptions>, options?: CountOptions): Promise<FieldInfo[]>;
   info(options?: InfoOptions): Promise<ArchiveInfo>;
   /** Checks every checksum, and that every block decodes to the bytes that were stored. */
   verify(options?: TolerantOptions): Promise<VerifyResult>;
@@ -50,23 +71,36 @@ class OpenArchive implements Archive {
   }
 
   async *search(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
-    for await (const hits of (await this.#start(this.#merge(query, more))).hits(true)) {
-      for (const unit of hits.units) yield new StoredEvent(hits, unit);
+    const options = this.#merge(query, more);
+    const names = checkStrings('fields', options.fields ?? []);
+    const search = await this.#start(options, names);
+    for await (const hits of search.hits(true)) {
+      for (const unit of hits.units) {
+        const event = new StoredEvent(hits, unit);
+        if (options.fields) {
+          const values = fieldsOf(hits, unit, search.query.fields, () => event);
+          event.fields = Object.fromEntries(
+            values.flatMap((json, i) =>
+              json === undefined ? [] : [[names[i], JSON.parse(json) as unknown] as const],
+            ),
+          );
+        }
+        yield event;
+      }
     }
   }
 
   async *print(query?: Query<PrintOptions>, more?: PrintOptions): AsyncGenerator<Buffer> {
     const options = this.#merge(query, more);
-    const search = await this.#start(options);
-    const {
-      lineNumbers = false,
-      color = false,
-      sourceNames = await this.#hasSeveralSources(),
-    } = options;
-    const separated = options.before !== undefined || options.after !== undefined;
-    const printer = new Printer(search.query, { sourceNames, lineNumbers, color }, separated);
-    for await (const hits of search.hits(false)) {
-      const chunk = printer.print(hits);
+    const byFields =
+      options.fields !== undefined || options.format !== undefined || options.csv === true;
+    const fieldPrinter = byFields
+      ? await (await import('./search/field-printer')).FieldPrinter.create(options)
+      : undefined;
+    const search = await this.#start(options, fieldPrinter?.fields);
+    const printer = fieldPrinter ?? (await this.#grepPrinter(search, options));
+    for await (const hits of search.hits(byFields)) {
+      const chunk = printer.print(hits, search.query.fields);
       native.free(hits.batch.text);
       yield chunk;
     }
@@ -80,16 +114,23 @@ class OpenArchive implements Archive {
   }
 
   async countBy(
-    field: 'source',
+    field: string,
     query?: Query<CountOptions>,
     more?: CountOptions,
-  ): Promise<Map<string, number>> {
-    checkChoice('field', field, ['source']);
-    const counts = new Map<string, number>();
-    for await (const [{ name }, count] of (await this.#start(this.#merge(query, more))).counts()) {
-      counts.set(name, (counts.get(name) ?? 0) + count);
-    }
-    return counts;
+  ): Promise<Map<string | undefined, number>> {
+    return countBy(await this.#start(this.#merge(query, more)), field);
+  }
+
+  async histogram(
+    interval: Duration,
+    query?: Query<CountOptions>,
+    more?: CountOptions,
+  ): Promise<HistogramBucket[]> {
+    return histogram(await this.#start(this.#merge(query, more)), interval);
+  }
+
+  async fields(query?: Query<CountOptions>, more?: CountOptions): Promise<FieldInfo[]> {
+    return listFields(await this.#start({ ...this.#merge(query, more), lines: false }));
   }
 
   async info(options?: InfoOptions): Promise<ArchiveInfo> {
@@ -130,8 +171,18 @@ class OpenArchive implements Archive {
     } as Options;
   }
 
-  async #start(options: SearchOptions): Promise<Search> {
-    return new Search(this.#collection, await compileQuery(options), options);
+  async #start(options: SearchOptions, fields?: readonly string[]): Promise<Search> {
+    return new Search(this.#collection, await compileQuery(options, fields), options);
+  }
+
+  async #grepPrinter(search: Search, options: PrintOptions): Promise<Printer> {
+    const {
+      lineNumbers = false,
+      color = false,
+      sourceNames = await this.#hasSeveralSources(),
+    } = options;
+    const separated = options.before !== undefined || options.after !== undefined;
+    return new Printer(search.query, { sourceNames, lineNumbers, color }, separated);
   }
 
   async #hasSeveralSources(): Promise<boolean> {

@@ -2,7 +2,7 @@ import { ClpError, nativeError } from '../errors';
 import { Batcher, BLOCK_BYTES, type TextBatch } from '../input/batcher';
 import type { Input } from '../input/source';
 import { measure, walk, type WalkOptions } from '../input/walk';
-import { type EncodedBlock, native } from '../native';
+import { type EncodedBlock, type EncodeOptions, native } from '../native';
 import {
   checkChoice,
   checkLabels,
@@ -13,6 +13,7 @@ import {
   type TolerantOptions,
 } from '../options';
 import { mapAhead } from '../pipeline';
+import { parsePath, toNativePath } from '../query/path';
 import { Destination, type WriteMode } from './destination';
 import { ArchiveWriter } from './writer';
 
@@ -25,6 +26,10 @@ export interface CompressOptions extends TolerantOptions {
   labels?: Labels;
   /** The name of an input that is a stream or bytes. Default: `stdin`. */
   name?: string;
+  /** The path of the time in JSON records, such as `meta.created`. Default: the usual keys. */
+  timestampKey?: string;
+  /** The path of the level in JSON records. Default: the usual keys. */
+  levelKey?: string;
   /** Add to the archive if it exists. */
   append?: boolean;
   /** Replace the archive if it exists. */
@@ -75,19 +80,29 @@ function writeModeOf({ append, force }: CompressOptions): WriteMode {
   return force ? 'replace' : 'create';
 }
 
+function encodeOptionsOf(options: CompressOptions): EncodeOptions {
+  const pathOf = (name: 'timestampKey' | 'levelKey') =>
+    options[name] === undefined ? undefined : toNativePath(parsePath(name, options[name]));
+  return {
+    effort: checkChoice('level', options.level ?? 'default', EFFORTS),
+    simd: process.env.CLP_SIMD !== '0',
+    timeKey: pathOf('timestampKey'),
+    levelKey: pathOf('levelKey'),
+  };
+}
+
 /** Encodes the inputs on `threads` threads, and yields the blocks of each batch in order. */
 async function* encodeAll(
   inputs: Input[],
   walking: WalkOptions,
   settings: {
     threads: number;
-    effort: number;
+    encoding: EncodeOptions;
     blockBytes: number;
     signal: AbortSignal | undefined;
   },
 ): AsyncGenerator<[TextBatch, EncodedBlock[]]> {
-  const { threads, effort } = settings;
-  const simd = process.env.CLP_SIMD !== '0';
+  const { threads, encoding } = settings;
   // A spare buffer is filled while the threads are busy. One thread means one block in memory.
   const batcher = new Batcher({
     ...walking,
@@ -97,7 +112,7 @@ async function* encodeAll(
   const workers = native.openWorkers(threads);
   const encode = async (batch: TextBatch): Promise<[TextBatch, EncodedBlock[]]> => {
     try {
-      return [batch, await native.encode(workers, batch.buffer, batch.segments, { effort, simd })];
+      return [batch, await native.encode(workers, batch.buffer, batch.segments, encoding)];
     } catch (error) {
       throw nativeError(error);
     } finally {
@@ -122,8 +137,12 @@ export async function compressInBlocks(
   const inputs = checkInputs(input);
   const labels = checkLabels(options.labels);
   const streamName = checkPath('name', options.name ?? 'stdin');
-  const effort = checkChoice('level', options.level ?? 'default', EFFORTS);
-  const settings = { threads: checkThreads(options), effort, blockBytes, signal };
+  const settings = {
+    threads: checkThreads(options),
+    encoding: encodeOptionsOf(options),
+    blockBytes,
+    signal,
+  };
   signal?.throwIfAborted();
   const destination = await Destination.open(
     checkPath('the archive', archive),

@@ -4,7 +4,10 @@ import { labelOption, threadsOption } from './arguments';
 import { fail, interruptible, warn, write } from './output';
 import { formatBytes, formatCount } from './units';
 
-interface Flags extends Pick<CompressOptions, 'level' | 'threads' | 'name' | 'append' | 'force'> {
+interface Flags extends Pick<
+  CompressOptions,
+  'level' | 'threads' | 'name' | 'timestampKey' | 'levelKey' | 'append' | 'force'
+> {
   label?: Record<string, string>;
   quiet?: boolean;
 }
@@ -83,6 +86,11 @@ export function defineCompress(program: Command): void {
     )
     .addOption(threadsOption())
     .addOption(labelOption('a label for every source'))
+    .option(
+      '--timestamp-key <path>',
+      'where JSON records have their time (default: the usual keys)',
+    )
+    .option('--level-key <path>', 'where JSON records have their level (default: the usual keys)')
     .option('--name <name>', 'the name of standard input (default: stdin)')
     .addOption(new Option('--append', 'add to the archive if it exists').conflicts('force'))
     .option('-f, --force', 'replace the archive if it exists')

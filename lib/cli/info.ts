@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ArchiveInfo, SourceInfo } from '../index';
+import type { ArchiveInfo, FieldInfo, SourceInfo } from '../index';
 import { parseCount, threadsOption } from './arguments';
 import { write } from './output';
 import { withArchive } from './reading';
@@ -14,6 +14,7 @@ import {
 
 interface Flags {
   templates?: boolean;
+  fields?: boolean;
   top: number;
   json?: boolean;
   threads?: number;
@@ -68,12 +69,24 @@ function describe(info: ArchiveInfo, top: number): string {
   ].join('');
 }
 
+function describeFields(fields: FieldInfo[]): string {
+  const rows = fields.flatMap(({ path, types }) =>
+    Object.entries(types).map(([type, count]) => [
+      formatNumber(count),
+      type,
+      printable(/[\s():<>{}]|^$/.test(path) ? `"${path}"` : path),
+    ]),
+  );
+  return `\nFields\n${rows.length > 0 ? formatTable([['records', 'type', 'path'], ...rows]) : '  none: there are no JSON records\n'}`;
+}
+
 export function defineInfo(program: Command): void {
   program
     .command('info')
     .description('show sources, events, time range, ratio and where the bytes go')
     .argument('<archive...>', 'archives or stores')
     .option('--templates', 'list the commonest templates, with their counts')
+    .option('--fields', 'list the paths in JSON records, with their types and counts')
     .option('--top <n>', 'how many sources and templates to list', parseCount, 20)
     .option('--json', 'print one JSON object, with every source')
     .addOption(threadsOption())
@@ -81,7 +94,12 @@ export function defineInfo(program: Command): void {
     .action((paths: string[], flags: Flags) =>
       withArchive(paths, flags.threads, async (archive) => {
         const info = await archive.info({ templates: flags.templates ? flags.top : undefined });
-        await write(flags.json ? `${JSON.stringify(info, null, 2)}\n` : describe(info, flags.top));
+        const fields = flags.fields ? await archive.fields() : undefined;
+        await write(
+          flags.json
+            ? `${JSON.stringify({ ...info, fields }, null, 2)}\n`
+            : describe(info, flags.top) + (fields ? describeFields(fields) : ''),
+        );
       }),
     );
 }

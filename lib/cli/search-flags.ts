@@ -12,6 +12,7 @@ import {
 
 export interface SearchFlags {
   regexp?: string[];
+  kql?: string;
   ignoreCase?: boolean;
   fixedStrings?: boolean;
   extendedRegexp?: boolean;
@@ -36,6 +37,11 @@ export interface SearchFlags {
   filename: boolean;
   color?: string;
   json?: boolean;
+  fields?: string[];
+  csv?: boolean;
+  format?: string;
+  countBy?: string;
+  histogram?: string;
   quiet?: boolean;
   stats?: boolean;
   threads?: number;
@@ -46,6 +52,24 @@ function parseMilliseconds(text: string): number {
   return Number(text);
 }
 
+function parseKqlFlag(query: string, earlier: string | undefined): string {
+  if (earlier !== undefined)
+    throw new InvalidArgumentError('Give --kql once, and join the queries with AND or OR.');
+  return query;
+}
+
+/** Splits at the commas that have no backslash. */
+function collectFields(list: string, earlier: string[] = []): string[] {
+  return [...earlier, ...(list.match(/(?:\\.|[^,])+/gs) ?? []).map((name) => name.trim())];
+}
+
+/** A flag that replaces the usual output, and so rules out the others that do. */
+function answerOption(flags: string, description: string): Option {
+  const option = new Option(flags, description);
+  const answers = ['fields', 'format', 'countBy', 'histogram', 'count', 'filesWithMatches'];
+  return option.conflicts(answers.filter((name) => name !== option.attributeName()));
+}
+
 export function addSearchFlags(command: Command): Command {
   const levels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] satisfies Level[];
   return command
@@ -54,6 +78,11 @@ export function addSearchFlags(command: Command): Command {
       '-e, --regexp <query>',
       'a query; repeatable, and then every argument is an archive',
       collect,
+    )
+    .option(
+      '--kql <query>',
+      'a query on JSON fields; then every argument is an archive',
+      parseKqlFlag,
     )
     .option('-i, --ignore-case', 'ignore case')
     .option('-F, --fixed-strings', 'the query has no wildcards or escapes')
@@ -96,6 +125,19 @@ export function addSearchFlags(command: Command): Command {
     )
     .option('--json', 'print each event as one line of JSON')
     .option('-q, --quiet', 'print nothing, and stop at the first match')
+    .optionsGroup('Answers:')
+    .addOption(
+      answerOption('--fields <a,b.c>', 'print these fields as JSON lines').argParser(collectFields),
+    )
+    .addOption(
+      answerOption(
+        '--format <string>',
+        "print each event as in '{ts:timestamp} {level} {msg}'",
+      ).conflicts(['json', 'csv']),
+    )
+    .addOption(answerOption('--count-by <field>', 'count by a field, a label, level or source'))
+    .addOption(answerOption('--histogram <interval>', 'count by time, as in 5m'))
+    .addOption(new Option('--csv', 'print fields or counts as CSV').conflicts('json'))
     .optionsGroup('Options:')
     .option('--stats', 'tell standard error what was skipped, read and rebuilt')
     .addOption(threadsOption());
@@ -106,6 +148,10 @@ export function optionsOf(flags: SearchFlags, text: string[] | undefined): Print
   const wantsColor = process.stdout.isTTY && !NO_COLOR && TERM !== 'dumb';
   return {
     text,
+    kql: flags.kql,
+    fields: flags.fields,
+    csv: flags.csv,
+    format: flags.format,
     fixed: flags.fixedStrings,
     regex: flags.extendedRegexp,
     ignoreCase: flags.ignoreCase,

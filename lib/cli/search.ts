@@ -10,9 +10,16 @@ import { formatBytes, formatCount, formatNumber } from './units';
 const JSON_CHUNK = 1 << 16;
 
 function splitArguments(words: string[], flags: SearchFlags): { paths: string[]; text?: string[] } {
-  if (flags.regexp || words.length === 1) return { paths: words, text: flags.regexp };
-  const [first, ...rest] = words;
   const exists = (path: string): boolean => existsSync(encodeName(path));
+  const last = words[words.length - 1];
+  if (flags.kql !== undefined && words.length > 1 && !exists(last) && !last.endsWith('.clp')) {
+    throw new Error(
+      `there is no archive ${last}. With --kql, put -e before a text query, and quotes around the KQL`,
+    );
+  }
+  if (flags.regexp || flags.kql !== undefined || words.length === 1)
+    return { paths: words, text: flags.regexp };
+  const [first, ...rest] = words;
   if (!exists(first) && rest.every(exists)) {
     const quoted = `'${first.replaceAll("'", "'\\''")}'`;
     throw new Error(
@@ -47,7 +54,7 @@ async function printResults(
 ): Promise<boolean> {
   if (flags.filesWithMatches && !flags.quiet) {
     const names = [...(await archive.countBy('source', options)).keys()];
-    await write(names.map((name) => `${name}\n`).join(''));
+    await write(names.map((name) => `${name ?? ''}\n`).join(''));
     return names.length > 0;
   }
   if (flags.count || flags.quiet) {
@@ -56,7 +63,18 @@ async function printResults(
     if (!flags.quiet && !process.exitCode) await write(`${count}\n`);
     return count > 0;
   }
-  if (flags.json) return printJson(archive, options);
+  if (flags.countBy !== undefined)
+    return (await import('./search-totals')).printCounts(archive, flags.countBy, options, flags);
+  if (flags.histogram !== undefined)
+    return (await import('./search-totals')).printHistogram(
+      archive,
+      flags.histogram,
+      options,
+      flags,
+    );
+  if (flags.csv && !flags.fields)
+    throw new Error('--csv needs --fields, --count-by or --histogram');
+  if (flags.json && !flags.fields) return printJson(archive, options);
   let found = false;
   for await (const chunk of archive.print(options)) {
     found = true;
@@ -76,29 +94,35 @@ function printStats(stats: SearchStats): void {
   );
 }
 
+/** Says why a wildcard query may have found nothing. */
+async function hint(queries: string[]): Promise<void> {
+  const suspects = queries.filter((query) => /[:<>]/.test(query));
+  if (suspects.length > 0 && suspects.some((await import('../query/kql/compile')).looksLikeKql)) {
+    warn('no line has this text. If it is a query on JSON fields, put --kql before it');
+  } else if (queries.some((query) => /\\[a-zA-Z0-9]/.test(query.replaceAll('\\\\', '')))) {
+    warn(
+      'a backslash escapes the next character; add -F to find it, or -E for a regular expression',
+    );
+  }
+}
+
 async function run(words: string[], flags: SearchFlags): Promise<void> {
   const { paths, text } = splitArguments(words, flags);
   let stats: SearchStats | undefined;
   const options: PrintOptions = {
     ...optionsOf(flags, text),
+    onWarning: warn,
     onStats: (counted) => (stats = counted),
   };
   await withArchive(paths, flags.threads, async (archive) => {
     const found = await printResults(archive, options, flags);
     if (stats?.untimedEvents && !flags.quiet) {
-      warn(
-        `the time filter left out ${formatCount(stats.untimedEvents, 'event')} with no timestamp`,
-      );
+      warn(`left out ${formatCount(stats.untimedEvents, 'event')} with no timestamp`);
     }
     if (stats && flags.stats) printStats(stats);
     if (found) return;
     process.exitCode ??= EXIT_NO_MATCH;
-    const wildcards = !options.fixed && !options.regex && !flags.quiet;
-    if (wildcards && text?.some((query) => /\\[a-zA-Z0-9]/.test(query.replaceAll('\\\\', '')))) {
-      warn(
-        'a backslash escapes the next character; add -F to find it, or -E for a regular expression',
-      );
-    }
+    if (text && !options.fixed && !options.regex && !flags.quiet) await hint(text);
   });
 }
 
@@ -123,7 +147,8 @@ export function defineSearch(program: Command): void {
 Examples:
   clp search logs.clp 'timeout after * ms'
   clp search store -i -e refused -e reset --since 15m --label service=api
-  clp search logs.clp --min-level error -c`,
+  clp search logs.clp --kql 'status >= 500' --count-by req.path
+  clp search logs.clp --min-level error --histogram 5m`,
     )
     .action(run);
 }

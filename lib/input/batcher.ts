@@ -129,7 +129,7 @@ export class Batcher {
           this.#grow();
           continue;
         }
-        size = text.length;
+        size = cut?.withinLine || text.length;
         this.options.onWarning(
           `${source.name} has a line of over ${MAX_LINE_BYTES >> 20} MiB. It is stored exactly, ` +
             'in pieces, and a search cannot match across them',

@@ -25,6 +25,9 @@ function classOf(character: string): string[] {
 }
 
 /** For each character of `text` that has other cases, all of its cases. */
-export function caseClassesOf(text: string): string[][] {
-  return [...new Set(text)].map(classOf).filter((members) => members.length > 1);
+export function caseClassesOf(text: string): Buffer[][] {
+  return [...new Set(text)]
+    .map(classOf)
+    .filter((members) => members.length > 1)
+    .map((members) => members.map((one) => Buffer.from(one)));
 }

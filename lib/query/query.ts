@@ -4,6 +4,7 @@ import { encodeName } from '../names';
 import { native, type NativeQuery } from '../native';
 import { checkChoice, checkCount, checkStrings } from '../options';
 import { caseClassesOf } from './case';
+import { parsePath, type Path, toNativePath } from './path';
 import type { RegexMatcher } from './regex';
 import { escapeWildcards, requiredPatterns, setsIgnoreCase } from './required-literals';
 import { compileSourceFilter, type SourceFilter, type SourceTest } from './sources';
@@ -18,6 +19,8 @@ export interface QueryOptions extends SourceFilter {
    * character, and a backslash makes the next character literal. Without it, every event matches.
    */
   text?: string | readonly string[];
+  /** A KQL query that events must match as well, such as `status >= 500 AND NOT path: /health`. */
+  kql?: string;
   /** The text has no wildcards or escapes. */
   fixed?: boolean;
   /** The text is a regular expression in RE2's syntax. */
@@ -25,7 +28,7 @@ export interface QueryOptions extends SourceFilter {
   ignoreCase?: boolean;
   /** The text must match a whole line. */
   wholeLine?: boolean;
-  /** Select what the text does not match. The other filters still apply. */
+  /** Select what the text does not match, or with no text, the KQL. Other filters still apply. */
   invert?: boolean;
   /** Match and return single lines instead of whole events. */
   lines?: boolean;
@@ -37,6 +40,8 @@ export interface QueryOptions extends SourceFilter {
   minLevel?: Level;
   /** Stop after this many matches. */
   limit?: number;
+  /** Called for a query that may not mean what it seems to. */
+  onWarning?: (message: string) => void;
 }
 
 export interface CompiledQuery {
@@ -46,6 +51,10 @@ export interface CompiledQuery {
   invert: boolean;
   lines: boolean;
   limit: number;
+  /** KQL also looks at the labels of sources. */
+  usesLabels: boolean;
+  /** The paths whose values each batch gives. */
+  fields: Path[];
   source: SourceTest | undefined;
   /** Nanoseconds, both inclusive. */
   times: { earliest: bigint; latest: bigint } | undefined;
@@ -63,7 +72,10 @@ function timesOf({ since, until }: QueryOptions): CompiledQuery['times'] {
   };
 }
 
-export async function compileQuery(options: QueryOptions): Promise<CompiledQuery> {
+export async function compileQuery(
+  options: QueryOptions,
+  fieldNames: readonly string[] = [],
+): Promise<CompiledQuery> {
   const { text, fixed, minLevel, ignoreCase = false, wholeLine = false, invert = false } = options;
   if (fixed && options.regex) {
     throw new ClpError(
@@ -83,15 +95,25 @@ export async function compileQuery(options: QueryOptions): Promise<CompiledQuery
     patterns = invert ? undefined : sources.flatMap(requiredPatterns);
     foldsCase ||= sources.some(setsIgnoreCase);
   }
+  const negate = invert && !sources && options.kql !== undefined;
+  const kql =
+    options.kql === undefined
+      ? undefined
+      : (await import('./kql/compile')).compileKql(options.kql, {
+          ignoreCase,
+          negate,
+          onWarning: options.onWarning,
+        });
+  const fields = checkStrings('fields', fieldNames).map((name) => parsePath('a field', name));
   const times = timesOf(options);
   const lines = options.lines ?? false;
   const spec = {
     patterns: patterns?.map(encodeName),
-    caseClasses: caseClassesOf(foldsCase ? (patterns?.join('') ?? '') : '').map((one) =>
-      one.map(encodeName),
-    ),
+    caseClasses: caseClassesOf(foldsCase ? (patterns?.join('') ?? '') : ''),
     wholeLine: wholeLine && !regex,
-    invert: invert && !regex,
+    invert: invert && !regex && !negate,
+    kql,
+    fields: fields.map(toNativePath),
     lines,
     earliest: times?.earliest,
     latest: times?.latest,
@@ -100,7 +122,17 @@ export async function compileQuery(options: QueryOptions): Promise<CompiledQuery
   const limit = checkCount('limit', options.limit, Infinity);
   const source = await compileSourceFilter(options);
   try {
-    return { native: native.compileQuery(spec), regex, invert, lines, limit, source, times };
+    return {
+      native: native.compileQuery(spec),
+      regex,
+      invert,
+      lines,
+      limit,
+      source,
+      times,
+      usesLabels: kql !== undefined,
+      fields,
+    };
   } catch (error) {
     throw nativeError(error);
   }

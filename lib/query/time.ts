@@ -22,7 +22,7 @@ function fromMilliseconds(ms: number): bigint | undefined {
 const fractionOf = (text: string, digits: number): bigint =>
   BigInt(text.padEnd(digits, '0').slice(0, digits));
 
-function parseIso(text: string): bigint | undefined {
+export function parseIso(text: string): bigint | undefined {
   const match = ISO_DATE.exec(text);
   if (!match) return undefined;
   const field = (i: number, fallback = 0): number => Number(match.at(i) ?? fallback);
@@ -45,19 +45,33 @@ function parseIso(text: string): bigint | undefined {
 }
 
 /** The unit follows from the size. A short number is more likely a year or an age with no unit. */
-function parseEpoch(text: string): bigint | undefined {
+export function parseEpoch(text: string): bigint | undefined {
   const [, whole, fraction = ''] = /^(0|\d{9,19})(?:\.(\d+))?$/.exec(text) ?? ([] as undefined[]);
   if (whole === undefined) return undefined;
   const digits = 9 - 3 * Math.max(Math.ceil((whole.length - 11) / 3), 0);
   return BigInt(whole) * 10n ** BigInt(digits) + fractionOf(fraction, digits);
 }
 
-function parseAge(text: string): bigint | undefined {
-  if (text === 'now') return fromMilliseconds(Date.now());
-  if (text === '' || text.replace(AGE_PART, '') !== '') return undefined;
+/** Milliseconds, or NaN. */
+function parseDuration(text: string): number {
+  if (text === '' || text.replace(AGE_PART, '') !== '') return NaN;
   const parts = [...text.matchAll(AGE_PART)];
-  const age = parts.reduce((sum, [, count, unit]) => sum + Number(count) * UNIT_MS[unit], 0);
-  return fromMilliseconds(Date.now() - age);
+  return parts.reduce((sum, [, count, unit]) => sum + Number(count) * UNIT_MS[unit], 0);
+}
+
+function parseAge(text: string): bigint | undefined {
+  return fromMilliseconds(Date.now() - (text === 'now' ? 0 : parseDuration(text)));
+}
+
+/** Milliseconds as a number, or a string such as `5m` or `1h30m`. */
+export type Duration = number | string;
+
+/** Nanoseconds, in whole milliseconds. */
+export function toInterval(name: string, duration: Duration): bigint {
+  const ms = Math.round(typeof duration === 'string' ? parseDuration(duration) : duration);
+  if (!(ms >= 1 && ms <= 9e12))
+    throw invalid(name, 'a length of time such as 30s, 5m, 1h or 1d', duration);
+  return BigInt(ms) * NANOS_PER_MS;
 }
 
 /** Nanoseconds since 1970. `name` is what an error calls the value. */

@@ -57,7 +57,9 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
   defineWorkers(exports);
   defineEncoding(exports);
   defineDecoding(exports);
+  defineQueries(exports);
   defineSearching(exports);
+  definePrinting(exports);
   return exports;
 }
 

@@ -18,6 +18,17 @@ std::string_view paddedViewOf(const Napi::Value& value, size_t size) {
   return bytes.substr(0, size);
 }
 
+std::string toString(const Napi::Value& buffer) { return std::string(viewOf(buffer)); }
+
+JsonPath toPath(const Napi::Value& parts) {
+  JsonPath path = mapArray(parts, [](const Napi::Value& part) {
+    return part.IsNull() ? std::nullopt : std::optional(toString(part));
+  });
+  if (path.empty() || path.size() > kMaxPathParts)
+    throw Napi::RangeError::New(parts.Env(), "no such path");
+  return path;
+}
+
 uint32_t toUint(const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); }
 
 int64_t toInt64(const Napi::Value& bigint) {

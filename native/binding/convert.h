@@ -9,6 +9,7 @@
 
 #include "format/pod_vector.h"
 #include "parse/events.h"
+#include "parse/json_paths.h"
 
 namespace clp::binding {
 
@@ -18,6 +19,9 @@ std::string_view viewOf(const Napi::Value& value);
 /// The first `size` bytes of a Buffer, which must have `kPadding` more.
 std::string_view paddedViewOf(const Napi::Value& value, size_t size);
 
+std::string toString(const Napi::Value& buffer);
+/// From an array of Buffers, with null for a star.
+JsonPath toPath(const Napi::Value& parts);
 uint32_t toUint(const Napi::Value& value);
 int64_t toInt64(const Napi::Value& bigint);
 
@@ -40,6 +44,12 @@ auto mapArray(const Napi::Value& value, Convert convert) {
   items.reserve(array.Length());
   for (uint32_t i = 0; i < array.Length(); ++i) items.push_back(convert(array.Get(i)));
   return items;
+}
+
+template <class Convert>
+auto ifDefined(const Napi::Value& value, Convert convert) {
+  using Result = std::optional<decltype(convert(value))>;
+  return value.IsUndefined() ? Result() : Result(convert(value));
 }
 
 template <class Items, class Convert>
@@ -110,6 +120,8 @@ inline void define(Napi::Object exports, const char* name, Function function) {
 void defineWorkers(Napi::Object exports);
 void defineEncoding(Napi::Object exports);
 void defineDecoding(Napi::Object exports);
+void defineQueries(Napi::Object exports);
 void defineSearching(Napi::Object exports);
+void definePrinting(Napi::Object exports);
 
 }  // namespace clp::binding

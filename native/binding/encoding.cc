@@ -16,6 +16,7 @@ Napi::Value findCut(const Napi::CallbackInfo& info) {
     return [cut = findLastCut(text, profile, state)](Napi::Env env) {
       Napi::Object result = Napi::Object::New(env);
       result.Set("offset", cut.offset);
+      result.Set("withinLine", cut.within_line);
       result.Set("state", fromEventState(env, cut.state));
       return result;
     };
@@ -66,7 +67,10 @@ Napi::Value encode(const Napi::CallbackInfo& info) {
   if (size > kMaxBlockBytes || effort > static_cast<uint32_t>(Effort::kMax)) {
     throw Napi::RangeError::New(info.Env(), "no such block size or effort");
   }
-  const EncodeOptions options{static_cast<Effort>(effort), settings.Get("simd").ToBoolean()};
+  const EncodeOptions options{
+      static_cast<Effort>(effort),
+      settings.Get("simd").ToBoolean(),
+      {ifDefined(settings.Get("timeKey"), toPath), ifDefined(settings.Get("levelKey"), toPath)}};
   const auto work = [text = paddedViewOf(info[1], size), segments = std::move(segments),
                      options]() -> Finish {
     thread_local BlockEncoder encoder;

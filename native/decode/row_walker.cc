@@ -20,13 +20,17 @@ RowWalker::RowWalker(Block& block, std::vector<uint8_t> wanted)
   values_.resize(longest);
 }
 
-void RowWalker::printRow(const Template& one, Bytes& out) const {
-  uint32_t slot = 0;
-  for (const uint32_t id : head_.nodesOf(one)) {
-    const Node node = head_.nodes[id];
-    appendPadded(out, head_.literals[node.literal]);
-    if (node.column != kNone) printSlot(slot++, node.column, out);
-    if (out.size() > 2 * kMaxBlockBytes) throwDamaged("a row decodes to too much");
+void RowWalker::printRows(uint32_t begin, uint32_t end, Bytes& out) {
+  for (uint32_t row = begin; row < end; ++row) {
+    const Template& one = moveTo(row);
+    uint32_t slot = 0;
+    for (const uint32_t id : head_.nodesOf(one)) {
+      const Node node = head_.nodes[id];
+      appendPadded(out, head_.literals[node.literal]);
+      if (node.column != kNone) printSlot(slot++, node.column, out);
+      if (out.size() > 2 * kMaxBlockBytes) throwDamaged("a row decodes to too much");
+    }
+    if (one.traits.ends_line) out.push('\n');
   }
 }
 

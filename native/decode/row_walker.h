@@ -16,6 +16,7 @@ class RowWalker {
   /// Decodes `row`, which must come after the last one, and returns its template. The values of its
   /// wanted slots are then valid until the next call.
   const Template& moveTo(uint32_t row) {
+    if (row < next_row_) throwDamaged("an event does not start where it should");
     for (; next_row_ < row; ++next_row_) {
       for (const Slot& slot : slotsOf(row_ids_[next_row_])) slot.reader->next();
     }
@@ -33,8 +34,9 @@ class RowWalker {
                                 [&out](char* /*at*/, size_t size) { return out.room(size); }));
   }
 
-  /// Appends the current row without its newline. All its slots must be wanted.
-  void printRow(const Template& one, Bytes& out) const;
+  /// Moves over the rows from `begin` up to `end`, and appends them. All their slots must be
+  /// wanted.
+  void printRows(uint32_t begin, uint32_t end, Bytes& out);
 
  private:
   struct Slot {

@@ -53,12 +53,12 @@ std::vector<EncodedBlock> BlockEncoder::encode(std::string_view text, std::vecto
   if (text.empty()) return blocks;
   const Content content = contentOf(text);
   if (content != Content::kBinary) {
-    encodeAll(text, segments, {.simd = options.simd}, blocks);
+    encodeAll(text, segments, {options.simd, false, options.keys}, blocks);
     if (content == Content::kText && sizeOf(blocks) < text.size() / 8 + 512) return blocks;
   }
   // Templates do poorly here, or may. Plain Zstandard wins if it is clearly smaller.
   std::vector<EncodedBlock> verbatim;
-  encodeAll(text, std::move(segments), {.verbatim = true}, verbatim);
+  encodeAll(text, std::move(segments), {options.simd, true, options.keys}, verbatim);
   const size_t size = sizeOf(verbatim);
   return blocks.empty() || size + size / 256 + 256 < sizeOf(blocks) ? std::move(verbatim)
                                                                     : std::move(blocks);

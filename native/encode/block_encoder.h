@@ -17,6 +17,7 @@ enum class Effort : uint8_t { kFast, kDefault, kMax };
 struct EncodeOptions {
   Effort effort = Effort::kDefault;
   bool simd = true;
+  RecordKeys keys = {};
 };
 
 struct EncodedBlock {

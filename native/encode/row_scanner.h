@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "encode/scanned_block.h"
+#include "encode/row_builder.h"
 #include "parse/tokenizer.h"
 
 namespace clp {
@@ -12,6 +12,7 @@ struct ScanOptions {
   bool simd = true;
   /// Keeps each line whole, in a text slot: for data that has no templates.
   bool verbatim = false;
+  RecordKeys keys;
 };
 
 class RowScanner {
@@ -25,31 +26,25 @@ class RowScanner {
                             const ScanOptions& options);
 
  private:
-  struct Row {
-    std::string_view line;
-    bool ends_line;
-    std::string_view skeleton;
-    /// Where its values begin in the block's.
-    size_t first_value;
-  };
-
   /// Returns the number of bytes taken. If that is not all, `segment` is left with the state there.
   size_t scanSegment(std::string_view text, Segment& segment);
-  /// Returns false, and adds nothing, if the row would start an event in a full block.
-  bool addRow(const Row& row, const Stamp* stamp, EventSplitter& splitter, SourceSummary& source);
-  bool addVerbatimRow(std::string_view line, bool ends_line, EventSplitter& splitter,
-                      SourceSummary& source);
-  uint32_t internSkeleton(const Row& row);
-  Variant& variantOf(uint32_t skeleton, RowTraits traits, const uint64_t* values, int64_t time);
-  void addTime(const Variant& variant, const uint64_t* values, int64_t time, SourceSummary& source);
-  bool full() const;
+  // These take rows from the start of `rest`, and return false if the block is full.
+  bool scanChunk(std::string_view& rest, EventSplitter& splitter, const SourceProfile& profile);
+  /// `size` is that of the first record.
+  bool scanSpreadRecords(std::string_view& rest, size_t size, const SourceProfile& profile);
+
+  void load(std::string_view text, bool tokenized);
+  size_t lineEnd(size_t begin) const;
+  Row cutRow(size_t begin, size_t end, const SourceProfile& profile);
 
   ScannedBlock& block_;
   Tokenizer tokenizer_;
-  ScanOptions options_;
-  size_t segment_first_row_ = 0;
-  size_t variant_nodes_ = 0;
-  uint64_t last_time_ = 0;
+  RowBuilder builder_{block_};
+  bool simd_ = true;
+  bool verbatim_ = false;
+  /// The text whose rows are being cut, and whether the tokenizer has it.
+  std::string_view loaded_;
+  bool tokenized_ = false;
 };
 
 }  // namespace clp

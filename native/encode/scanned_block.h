@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "encode/column_keys.h"
 #include "format/head.h"
 #include "format/time_adjustments.h"
 #include "parse/events.h"
@@ -44,6 +45,9 @@ struct Skeleton {
   uint32_t variant = kNone;
   /// The level in its text, once an event has needed it.
   std::optional<Level> level;
+  /// Set once it has been met as a record. A valid one has its `slot_keys` and a plan.
+  std::optional<RecordForm> record_form;
+  uint32_t record_plan = 0;
 };
 
 /// What is known of one slot of a skeleton, over all its rows.
@@ -74,6 +78,8 @@ struct ScannedBlock {
   std::vector<Skeleton> skeletons;
   StringTable skeleton_texts;
   PodVector<SlotValues> slots;
+  /// Beside `slots`, but set only for records.
+  PodVector<SlotKey> slot_keys;
   StringTable words;
   /// What the values of text slots stand for.
   std::vector<std::string_view> texts;
@@ -91,6 +97,7 @@ struct ScannedBlock {
     skeletons.clear();
     skeleton_texts.clear();
     slots.clear();
+    slot_keys.clear();
     words.clear();
     texts.clear();
     times = {};

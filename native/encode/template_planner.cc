@@ -48,12 +48,14 @@ void TemplatePlanner::plan(const ScannedBlock& block, Head& head) {
 void TemplatePlanner::groupSlots(const ScannedBlock& block, uint32_t skeleton_id) {
   const Skeleton& skeleton = block.skeletons[skeleton_id];
   std::string_view text = block.skeleton_texts[skeleton_id];
+  const bool record = skeleton.record_form > RecordForm::kInvalid;
   TextKeys keys;
   for (uint32_t slot = skeleton.first_slot; slot < skeleton.first_slot + skeleton.slot_count;
        ++slot) {
     const Piece piece = takePiece(text);
     const SlotValues values = block.slots[slot];
-    const uint32_t id = group_keys_.intern(keys.next(piece) << SlotKind::kBits | piece.kind.code());
+    const uint64_t key = record ? block.slot_keys[slot].key : keys.next(piece.literal);
+    const uint32_t id = group_keys_.intern(key << SlotKind::kBits | piece.kind.code());
     if (id == groups_.size()) groups_.push_back({piece.kind, values});
     SlotValues& all = groups_[id].values;
     all.changed_bits |= values.changed_bits | (all.first ^ values.first);
@@ -129,6 +131,9 @@ void TemplatePlanner::addTemplate(const ScannedBlock& block, const Variant& vari
     }
     const uint32_t column = columnOf(groups_[group], head);
     head.columns[column].count += variant.rows;
+    if (added.traits.plain_record && block.slot_keys[skeleton.first_slot + slot].in_name != 0) {
+      added.traits.plain_record = false;
+    }
     addNode(ending_with(piece.literal), column, head);
     if (slot == variant.time_slot) added.time_slot = plan.feed_count;
     feeds_.push({slot, column});

@@ -285,13 +285,14 @@ class HeadReader {
 }  // namespace
 
 RowTraits RowTraits::fromBits(uint64_t bits) {
-  if (bits >= 128) throwNewerFormat("kind of row", bits);
+  if (bits >= 256) throwNewerFormat("kind of row", bits);
   RowTraits traits;
   traits.level = known(bits & 7, Level::kFatal, "level");
   traits.starts_event = (bits & 8) != 0;
   traits.timed = (bits & 16) != 0;
   traits.ends_line = (bits & 32) != 0;
   traits.record = (bits & 64) != 0;
+  traits.plain_record = (bits & 128) != 0;
   return traits;
 }
 

@@ -6,19 +6,13 @@
 #include "parse/characters.h"
 #include "parse/epoch.h"
 #include "parse/level.h"
+#include "parse/records.h"
 
 namespace clp {
 namespace {
 
 constexpr size_t kEpochFields = 8;
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
-
-bool hasRecordOutline(std::string_view line) {
-  if (!line.starts_with('{')) return false;
-  const size_t second = line.find_first_not_of(" \t", 1);
-  return second != std::string_view::npos && (line[second] == '"' || line[second] == '}') &&
-         line[line.find_last_not_of(" \t\r")] == '}';
-}
 
 /// Whether the text before a timestamp is only decoration: brackets, colours, syslog's priority, a
 /// level, or a key such as "time=".
@@ -73,8 +67,7 @@ LineRole readHeader(std::string_view line, const Stamp* stamp, const SourceProfi
   if (stamp != nullptr &&
       (leads(line, *stamp) || (profile.inner_stamps && isInnerStamp(line, stamp)))) {
     state.open = true;
-    state.time = stamp->dated ? stamp->seconds(profile.yearOf(*stamp)) : std::nullopt;
-    if (state.time) *state.time = *state.time * kNanosPerSecond + stamp->nanoseconds();
+    state.time = profile.timeOf(*stamp);
     return LineRole::kStarts;
   }
   if (profile.epoch_field >= 0) {
@@ -116,6 +109,23 @@ size_t findHeaderBefore(std::string_view text, size_t end, const SourceProfile& 
     end = from;
   }
   return 0;
+}
+
+/// Passes the spread records from `at` to the end of a line, and moves `cut` up to the last start
+/// of one. Returns where they end, or npos if more text is needed to tell.
+size_t passSpreadRecords(std::string_view text, size_t at, Cut& cut) {
+  do {
+    const SpreadRecord record = findSpreadRecord(text.substr(at));
+    if (record.outcome == JsonOutcome::kInvalid) return at;
+    if (at != 0 && text[at - 1] != '\n') {
+      cut.within_line = at;
+    } else if (record.outcome == JsonOutcome::kValid) {
+      cut = {at, {}, 0};
+    }
+    if (record.outcome == JsonOutcome::kCutShort) return std::string_view::npos;
+    at += record.size;
+  } while (text[at - 1] != '\n');
+  return at;
 }
 
 }  // namespace
@@ -182,16 +192,27 @@ LineRole EventSplitter::take(std::string_view line) {
 Cut findLastCut(std::string_view text, const SourceProfile& profile, const EventState& state) {
   const size_t end = text.rfind('\n') + 1;
   EventSplitter splitter(profile, state);
-  Cut cut{0, state};
+  Cut cut{0, state, 0};
   size_t at = findHeaderBefore(text, end, profile);
-  while (at < end) {
+  while (at < text.size()) {
     const std::string_view line = lineAt(text, at);
+    if (mayOpenSpreadRecord(line, splitter.state().open)) {
+      const size_t after = passSpreadRecords(text, at, cut);
+      if (after == std::string_view::npos) return cut;
+      if (after != at) {
+        splitter.state() = {};
+        at = after;
+        continue;
+      }
+    }
+    if (at >= end) break;
+    const bool line_start = at == 0 || text[at - 1] == '\n';
     const LineRole role = splitter.take(line);
     EventState& now = splitter.state();
     if (role == LineRole::kStarts && now.open) now.level = levelOfLine(line);
-    if (role != LineRole::kContinues) cut = {at, now};
+    if (role != LineRole::kContinues && line_start) cut = {at, now, 0};
     at += line.size() + 1;
-    if (!now.open || splitter.full()) cut = {at, now};
+    if (!now.open || splitter.full()) cut = {at, now, 0};
   }
   return cut;
 }

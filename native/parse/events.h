@@ -34,6 +34,13 @@ struct SourceProfile {
     while (stamp.month == 2 && stamp.day == 29 && !exists({year, 2, 29})) --year;
     return year;
   }
+
+  /// Nanoseconds since 1970, if the stamp has a date and that date exists.
+  std::optional<int64_t> timeOf(const Stamp& stamp) const {
+    const std::optional<int64_t> seconds =
+        stamp.dated ? stamp.seconds(yearOf(stamp)) : std::nullopt;
+    return seconds ? std::optional(*seconds * kNanosPerSecond + stamp.nanoseconds()) : std::nullopt;
+  }
 };
 
 /// `modified` is the source's mtime, in seconds.
@@ -83,6 +90,9 @@ struct Cut {
   size_t offset = 0;
   /// The state before the line at `offset`.
   EventState state;
+  /// The start of a later record in the middle of a line, or 0: the place to cut a line that is too
+  /// long.
+  size_t within_line = 0;
 };
 
 /// Finds the last place in `text` where an event is sure to start, whatever follows the text. The

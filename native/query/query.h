@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "query/kql.h"
 #include "query/text_query.h"
 
 namespace clp {
@@ -13,6 +14,8 @@ struct Query {
   std::optional<TextQuery> text;
   /// Select the units that the text query does not match. The filters below still apply.
   bool invert = false;
+  /// A filter on events, like those below.
+  std::optional<KqlQuery> kql;
   /// The units are lines rather than events. A line has the time and level of its event.
   bool lines = false;
   /// Nanoseconds, both inclusive. With either, events without a time are left out.

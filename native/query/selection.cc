@@ -6,49 +6,64 @@
 
 namespace clp {
 
-Selection::Selection(Block& block, const Query& query, std::vector<uint8_t> sources)
-    : block_(block), head_(block.head()), query_(query), sources_(std::move(sources)) {
+Selection::Selection(Block& block, const Query& query, BlockSources sources)
+    : block_(block), head_(block.head()), query_(query), sources_(std::move(sources.wanted)) {
   if (!sources_.empty() && sources_.size() != head_.source_count) {
     throwDamaged("a block and the index disagree about its sources");
   }
   if (query.text) text_.emplace(head_, *query.text);
+  if (query.kql) kql_.emplace(head_, *query.kql, sources.labels);
   for (size_t id = 0; id < head_.templates.size(); ++id) {
-    const Verdict verdict = verdictOf(id);
+    const RowTraits traits = head_.templates[id].traits;
+    joined_rows_ |= query.lines && !traits.ends_line && (traits.record || !traits.starts_event);
+    const Verdict verdict =
+        std::min(verdictOf(id), traits.starts_event ? admits(id) : Verdict::kAlways);
     ++(verdict == Verdict::kNever   ? stats_.templates_never
        : verdict == Verdict::kMaybe ? stats_.templates_maybe
                                     : stats_.templates_always);
   }
+  joined_rows_ &=
+      std::ranges::any_of(head_.templates, [](const Template& one) { return one.traits.record; });
 }
 
 bool Selection::filtersEvents() const {
-  return query_.earliest || query_.latest || query_.min_level != Level::kUnknown;
+  return query_.earliest || query_.latest || query_.min_level != Level::kUnknown || kql_;
 }
 
-bool Selection::admits(RowTraits traits) const {
-  return traits.level >= query_.min_level && (traits.timed || !(query_.earliest || query_.latest));
+Verdict Selection::admits(size_t id) const {
+  const RowTraits traits = head_.templates[id].traits;
+  const bool by_time = query_.earliest || query_.latest;
+  if (traits.level < query_.min_level || (by_time && !traits.timed)) return Verdict::kNever;
+  return std::min(by_time ? Verdict::kMaybe : Verdict::kAlways,
+                  kql_ ? kql_->verdictOf(id) : Verdict::kAlways);
 }
 
 std::optional<std::vector<uint32_t>> Selection::countFromHead() const {
-  std::vector<uint32_t> counts(head_.source_count);
-  const Verdict hopeless = query_.invert ? Verdict::kAlways : Verdict::kNever;
+  if (joined_rows_) return {};
+  const bool plain = !text_ && !query_.invert;
+  const Verdict unfiltered = filtersEvents() ? Verdict::kMaybe : Verdict::kAlways;
+  uint32_t count = 0;
   bool any_admitted = false;
-  bool any_hope = false;
-  // A sum of rows counts units only if no unit can hold two of those rows, or lie under a filter.
-  bool summable = head_.source_count == 1 && sources_.empty() && !filtersEvents();
+  bool any_selected = false;
+  bool certain = head_.source_count == 1 && sources_.empty();
   for (size_t id = 0; id < head_.templates.size(); ++id) {
     const Template& one = head_.templates[id];
-    any_admitted |= one.traits.starts_event && admits(one.traits);
-    const bool whole_unit = query_.lines ? one.traits.ends_line : one.traits.starts_event;
-    if (verdictOf(id) == hopeless) {
-      summable &= whole_unit || !query_.invert;
-      continue;
+    const bool starts_event = one.traits.starts_event;
+    any_admitted |= starts_event && admits(id) != Verdict::kNever;
+    const Verdict matches = query_.invert ? opposite(verdictOf(id)) : verdictOf(id);
+    const Verdict selected = std::min(matches, starts_event ? admits(id) : unfiltered);
+    if (starts_event || query_.lines) {
+      any_selected |= selected != Verdict::kNever;
+      certain &= selected != Verdict::kMaybe;
+      count += selected == Verdict::kAlways ? one.rows : 0;
+    } else if (!plain && verdictOf(id) != Verdict::kNever) {
+      // A match in a later line changes the answer for an event that the head cannot name.
+      any_selected |= !query_.invert;
+      certain = false;
     }
-    any_hope = true;
-    summable &= verdictOf(id) != Verdict::kMaybe && (whole_unit || (!text_ && !query_.lines));
-    if (summable && whole_unit) counts[0] += one.rows;
   }
-  if (!any_admitted || !any_hope) return std::vector<uint32_t>(head_.source_count);
-  if (summable) return counts;
+  if (!any_admitted || !any_selected) return std::vector<uint32_t>(head_.source_count);
+  if (certain) return std::vector{count};
   return {};
 }
 
@@ -69,15 +84,15 @@ std::vector<uint8_t> Selection::filterRows() {
     const bool wanted = sources_.empty() || sources_[run.source] != 0;
     bool passes = false;
     for (const uint32_t end = row + run.rows; row < end; ++row) {
-      const RowTraits traits = head_.templates[ids[row]].traits;
-      if (traits.starts_event) {
-        passes = wanted && admits(traits) &&
+      if (head_.templates[ids[row]].traits.starts_event) {
+        passes = wanted && admits(ids[row]) != Verdict::kNever &&
                  (event_times == nullptr ||
                   (event_times[row] >= earliest && event_times[row] <= latest));
       }
       rows[row] = passes ? 1 : 0;
     }
   }
+  if (kql_) kql_->apply(block_, rows, stats_);
   return rows;
 }
 
@@ -86,13 +101,23 @@ void Selection::forEachSelected(Visit visit) {
   const std::vector<uint8_t> admitted = filterRows();
   std::vector<uint8_t> matching = admitted;
   if (text_) text_->apply(block_, matching, stats_);
-  if (!query_.invert && std::memchr(matching.data(), 1, matching.size()) == nullptr) return;
+  if (!query_.invert && !joined_rows_ &&
+      std::memchr(matching.data(), 1, matching.size()) == nullptr)
+    return;
+  std::optional<RowWalker> walker;
+  Bytes line;
   forEachUnit(block_, query_.lines, [&](const Unit& unit) {
     uint8_t matches = 0;
     uint8_t passes = 0;
     for (uint32_t row = unit.first_row; row < unit.end_row; ++row) {
       matches |= matching[row];
       passes |= admitted[row];
+    }
+    if (joined_rows_ && query_.text && passes != 0 && unit.end_row - unit.first_row > 1) {
+      if (!walker) walker.emplace(block_, std::vector<uint8_t>(head_.columns.size(), 1));
+      line.clear();
+      walker->printRows(unit.first_row, unit.end_row, line);
+      matches = query_.text->matches(view(line)) ? 1 : 0;
     }
     if (passes != 0 && (matches != 0) != query_.invert) visit(unit);
   });

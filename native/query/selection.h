@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "query/kql_filter.h"
 #include "query/query.h"
 #include "query/text_filter.h"
 #include "query/units.h"
@@ -17,11 +18,18 @@ struct UnitRange {
   uint32_t end;
 };
 
+/// What the caller knows of the block's sources. Each list has an item for each, or is empty.
+struct BlockSources {
+  /// Whether to search it. With no list, all are.
+  std::vector<uint8_t> wanted;
+  /// Its labels, as a JSON object for KQL.
+  std::vector<std::string> labels;
+};
+
 class Selection {
  public:
-  /// Reads only the head. `sources` has a flag for each source of the block, or is empty for all.
-  /// `block` and `query` must outlive this.
-  Selection(Block& block, const Query& query, std::vector<uint8_t> sources);
+  /// Reads only the head. `block` and `query` must outlive this.
+  Selection(Block& block, const Query& query, BlockSources sources);
 
   /// The number of selected units of each source, if the head alone settles it.
   std::optional<std::vector<uint32_t>> countFromHead() const;
@@ -40,8 +48,8 @@ class Selection {
   template <class Visit>
   void forEachSelected(Visit visit);
   bool filtersEvents() const;
-  /// Whether the template's level, and its having a time at all, pass the filters.
-  bool admits(RowTraits traits) const;
+  /// Whether the events that start with a template pass the filters.
+  Verdict admits(size_t id) const;
   std::vector<uint8_t> filterRows();
   Verdict verdictOf(size_t id) const { return text_ ? text_->verdicts()[id] : Verdict::kAlways; }
 
@@ -50,6 +58,9 @@ class Selection {
   const Query& query_;
   std::vector<uint8_t> sources_;
   std::optional<TextFilter> text_;
+  std::optional<KqlFilter> kql_;
+  /// The units are lines, and one may hold several records, so that a match can span rows.
+  bool joined_rows_ = false;
   std::optional<PodVector<int64_t>> times_;
   SearchStats stats_;
 };

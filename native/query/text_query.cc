@@ -44,6 +44,12 @@ const std::vector<Pattern>& TextQuery::patternsFor(const Head& head) const {
   return plain ? plain_patterns_ : patterns_;
 }
 
+bool TextQuery::matches(std::string_view line) const {
+  const bool ends_line = line.ends_with('\n');
+  line = subjectOf(line.substr(0, line.size() - (ends_line ? 1 : 0)), ends_line);
+  return std::ranges::any_of(patterns_, [line](const Pattern& one) { return one.matches(line); });
+}
+
 std::vector<Span> TextQuery::spansIn(std::string_view text) const {
   std::vector<Span> spans;
   for (size_t start = 0; start < text.size();) {

@@ -25,6 +25,9 @@ class TextQuery {
     return line;
   }
 
+  /// Whether a line, with its line end, matches. `kPadding` readable bytes must follow it.
+  bool matches(std::string_view line) const;
+
   /// The matches in each line of `text`, in order, none empty or overlapping another.
   std::vector<Span> spansIn(std::string_view text) const;
 

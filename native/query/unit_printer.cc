@@ -26,11 +26,7 @@ Batch UnitPrinter::print(size_t bytes) {
   // A unit's own record counts too, or empty lines would fill a batch without end.
   for (; !done() && batch.text.size() + batch.units.size() * sizeof(PrintedUnit) < bytes; ++next_) {
     const Unit& unit = units_[next_];
-    for (uint32_t row = unit.first_row; row < unit.end_row; ++row) {
-      const Template& one = walker_->moveTo(row);
-      walker_->printRow(one, batch.text);
-      if (one.traits.ends_line) batch.text.push('\n');
-    }
+    walker_->printRows(unit.first_row, unit.end_row, batch.text);
     const RowTraits traits = head.templates[ids[unit.event_row]].traits;
     batch.units.push({static_cast<uint32_t>(batch.text.size()), unit.source, unit.line,
                       unit.ordinal, traits.bits()});

@@ -39,6 +39,7 @@ void forEachUnit(Block& block, bool lines, Visit visit) {
         const bool ends_line = traits[ids[row++]].ends_line;
         line += ends_line ? 1 : 0;
         if (row == end || (lines ? ends_line : traits[ids[row]].starts_event)) break;
+        if (traits[ids[row]].starts_event) event_row = row;
       }
       unit.end_row = row;
       visit(unit);

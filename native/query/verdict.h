@@ -8,6 +8,10 @@ namespace clp {
 /// minimum, and OR the maximum.
 enum class Verdict : uint8_t { kNever, kMaybe, kAlways };
 
+inline Verdict opposite(Verdict verdict) {
+  return static_cast<Verdict>(2 - static_cast<int>(verdict));
+}
+
 struct SearchStats {
   uint32_t templates_never = 0;
   uint32_t templates_maybe = 0;

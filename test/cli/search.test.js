@@ -86,7 +86,7 @@ test('time filters split the timed events, and tell of the others', (t) => {
   assert.deepEqual(space.clp('search', 'a.clp', '--since', '15m'), {
     status: 1,
     stdout: '',
-    stderr: 'clp: the time filter left out 1 event with no timestamp\n',
+    stderr: 'clp: left out 1 event with no timestamp\n',
   });
 });
 

@@ -4,6 +4,8 @@ import {
   type NativeBatch,
   type Scan,
   type ScanStats,
+  type Tally,
+  type TallySpec,
   type UnitRange,
   type Workers,
 } from '../../native';
@@ -20,20 +22,25 @@ export interface ScanContext {
   withTimes: boolean;
 }
 
+/** What a scan is for: `counts`, `matches`, or `tally`. */
+export type Goal = 'count' | 'list' | TallySpec;
+
 /** Its steps must be awaited one by one, and `close` must come last. */
 export class BlockScan {
   #scan: Scan | undefined;
   #body: Buffer | undefined;
   #counts: Uint32Array | undefined;
   #first: NativeBatch | undefined;
+  /** The latest tally, if the block has a match. */
+  tallied: Tally | undefined;
 
   constructor(
     readonly block: StoredBlock,
     private readonly context: ScanContext,
   ) {}
 
-  /** Does the work for `counts`, or for the start of `matches`. */
-  async prepare(goal: 'count' | 'list'): Promise<this> {
+  /** Does the work for the goal, or for a list the start of it. */
+  async prepare(goal: Goal): Promise<this> {
     const { block } = this;
     const { query, stats, workers } = this.context;
     const flags = block.parts.map((part) => query.source?.(part) ?? true);
@@ -53,6 +60,7 @@ export class BlockScan {
       }
       stats.blocksRead++;
       if (goal === 'list') this.#first = await this.#select(scan, undefined);
+      else if (goal !== 'count') await this.tally(goal, undefined);
       else this.#counts = await block.run(native.countUnits(workers, scan, await this.#readBody()));
       return this;
     } catch (error) {
@@ -73,6 +81,17 @@ export class BlockScan {
         hits.units = hits.units.filter((unit) => regex.matches(hits.bytes(unit)) !== invert);
       if (hits.units.length > 0) yield hits;
     }
+  }
+
+  /** Counts the matches, or the units in `ranges`, into `tallied`. */
+  async tally(spec: TallySpec, ranges: UnitRange[] | undefined): Promise<void> {
+    if (!this.#scan) return;
+    const { workers, stats, query } = this.context;
+    this.tallied = await this.block.run(
+      native.tallyUnits(workers, this.#scan, await this.#readBody(), spec, ranges),
+    );
+    if (spec.by === 'time' && !query.times)
+      stats.untimedEvents += this.tallied.missing.reduce((a, b) => a + b, 0);
   }
 
   /** Yields units by their place, whether or not they match. */
@@ -106,7 +125,12 @@ export class BlockScan {
     const { query, stats, workers } = this.context;
     const head = await block.readHead();
     stats.bytesRead += head.length;
-    const opened = await block.run(native.openScan(workers, query.native, head, sourceFlags));
+    const labels = (query.usesLabels ? block.parts : []).map((part) =>
+      Buffer.from(JSON.stringify({ ...part.labels, $_filename: part.name })),
+    );
+    const opened = await block.run(
+      native.openScan(workers, query.native, head, sourceFlags, labels),
+    );
     native.free(head);
     this.#scan = opened.scan;
     this.#counts = opened.counts;

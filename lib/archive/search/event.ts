@@ -22,6 +22,8 @@ export interface LogEvent {
   readonly line: number;
   /** It is no match, and is given because of `before` or `after`. */
   readonly context: boolean;
+  /** The values that the `fields` option asks for, by name. One that is missing is left out. */
+  readonly fields?: Readonly<Record<string, unknown>>;
   /** What `clp search --json` prints. */
   toJSON(): Record<string, unknown>;
 }
@@ -40,6 +42,7 @@ export class StoredEvent implements LogEvent {
   readonly attributes = NO_ATTRIBUTES;
   readonly line: number;
   readonly context: boolean;
+  declare fields?: Record<string, unknown>;
 
   constructor(hits: Hits, unit: number) {
     const bytes = hits.bytes(unit);
@@ -66,6 +69,7 @@ export class StoredEvent implements LogEvent {
       labels: this.labels,
       attributes: this.attributes,
       message: this.message,
+      fields: this.fields,
       context: this.context || undefined,
     };
   }

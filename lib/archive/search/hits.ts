@@ -5,7 +5,7 @@ import type { StoredBlock } from '../reader';
 
 /** The fields of `PrintedUnit` in native/query/unit_printer.h. */
 const [END, SOURCE, LINE, ORDINAL, TRAITS, FIELDS] = [0, 1, 2, 3, 4, 5];
-const [LEVEL_BITS, TIMED_BIT] = [7, 16];
+const [LEVEL_BITS, TIMED_BIT, RECORD_BIT] = [7, 16, 64];
 
 /** Some results from one block. Each is a unit: an event, or a line of one. */
 export class Hits {
@@ -13,6 +13,7 @@ export class Hits {
   units: number[];
   /** Those that are only there as context. */
   context: ReadonlySet<number> | undefined;
+  #fields: string[] | undefined;
 
   constructor(
     readonly block: StoredBlock,
@@ -34,8 +35,23 @@ export class Hits {
     return this.batch.text.subarray(this.start(unit), this.end(unit));
   }
 
+  /** The number of its source in the block. */
+  source(unit: number): number {
+    return this.batch.units[unit * FIELDS + SOURCE];
+  }
+
   part(unit: number): SourcePart {
-    return this.block.part(this.batch.units[unit * FIELDS + SOURCE]);
+    return this.block.part(this.source(unit));
+  }
+
+  isRecord(unit: number): boolean {
+    return (this.batch.units[unit * FIELDS + TRAITS] & RECORD_BIT) !== 0;
+  }
+
+  /** The text of one of the query's `count` fields in the record, or "" if it has none. */
+  field(unit: number, index: number, count: number): string {
+    this.#fields ??= this.batch.fields.split('\n');
+    return this.#fields[unit * count + index];
   }
 
   /** The number of its first line in its source, from 1. */

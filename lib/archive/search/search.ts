@@ -1,10 +1,11 @@
 // Runs a query over the blocks of a collection, several at a time, and keeps their order.
-import { native } from '../../native';
+import { native, type Tally, type TallySpec, type UnitRange } from '../../native';
 import { checkCount, checkThreads, type TolerantOptions } from '../../options';
 import { type CompiledQuery, type QueryOptions } from '../../query/query';
 import type { SourcePart } from '../catalog';
 import type { Collection } from '../collection';
-import { BlockScan, type ScanContext } from './block-scan';
+import type { StoredBlock } from '../reader';
+import { BlockScan, type Goal, type ScanContext } from './block-scan';
 import { ContextFinder } from './context';
 import type { Hits } from './hits';
 import { emptyStats, type SearchStats } from './stats';
@@ -19,6 +20,8 @@ export interface SearchOptions extends CountOptions {
   before?: number;
   /** Also give this many events after each match, from its source. */
   after?: number;
+  /** The values to pick from each event, by path, such as `req.method`. */
+  fields?: readonly string[];
 }
 
 /** One run of one query. */
@@ -70,6 +73,28 @@ export class Search {
     }
   }
 
+  async *tallies(spec: TallySpec): AsyncGenerator<[StoredBlock, Tally]> {
+    // Only this side knows which units a regular expression or a limit leaves.
+    const picked = this.query.regex !== undefined || this.#remaining !== Infinity;
+    for await (const [scan] of this.#scans(picked ? 'list' : spec, false)) {
+      const ranges: UnitRange[] = [];
+      for await (const hits of this.#limited(scan)) {
+        for (const unit of hits.units) {
+          const [source, begin, last] = [hits.source(unit), hits.ordinal(unit), ranges.at(-1)];
+          if (last?.source === source && last.end === begin) last.end++;
+          else ranges.push({ source, begin, end: begin + 1 });
+        }
+      }
+      if (ranges.length > 0)
+        await scan.tally(
+          spec,
+          ranges.sort((a, b) => a.source - b.source),
+        );
+      if (scan.tallied) yield [scan.block, scan.tallied];
+      if (this.#remaining === 0) return;
+    }
+  }
+
   async *#limited(scan: BlockScan): AsyncGenerator<Hits> {
     if (this.#remaining === 0) return;
     for await (const hits of scan.matches()) {
@@ -81,10 +106,7 @@ export class Search {
     }
   }
 
-  async *#scans(
-    goal: 'count' | 'list',
-    withTimes: boolean,
-  ): AsyncGenerator<[BlockScan, ScanContext]> {
+  async *#scans(goal: Goal, withTimes: boolean): AsyncGenerator<[BlockScan, ScanContext]> {
     const threads = checkThreads(this.options);
     const context = {
       query: this.query,

@@ -1,0 +1,51 @@
+import { encodeName } from '../../names';
+import type { KqlSpec } from '../../native';
+import { invalid } from '../../options';
+import { caseClassesOf } from '../case';
+import { toNativePath } from '../path';
+import { parseKql, RELATIONS, STEP_KINDS } from './parser';
+
+const optionalBytes = (text: string | undefined): Buffer | undefined =>
+  text === undefined ? undefined : encodeName(text);
+
+export function compileKql(
+  query: unknown,
+  options: {
+    ignoreCase: boolean;
+    negate: boolean;
+    onWarning: ((message: string) => void) | undefined;
+  },
+): KqlSpec {
+  if (typeof query !== 'string') throw invalid('kql', 'a string', query);
+  const { filters, steps, ambiguous } = parseKql(query);
+  if (ambiguous) {
+    options.onWarning?.(
+      '"a OR b AND c" means "a OR (b AND c)" here, but "(a OR b) AND c" in upstream CLP; add brackets to say which',
+    );
+  }
+  if (options.negate) steps.push({ kind: 'NOT', operand: 1 });
+  return {
+    filters: filters.map(({ path, relation, pattern, spelling, time }) => ({
+      path: toNativePath(path),
+      relation: RELATIONS.indexOf(relation),
+      pattern: optionalBytes(pattern),
+      spelling: optionalBytes(spelling),
+      time,
+    })),
+    steps: steps.map(({ kind, operand }) => ({ kind: STEP_KINDS.indexOf(kind), operand })),
+    caseClasses: caseClassesOf(
+      options.ignoreCase ? filters.map(({ pattern }) => pattern).join('') : '',
+    ),
+  };
+}
+
+/** Whether a text query is more likely KQL that lacks its flag. */
+export function looksLikeKql(text: string): boolean {
+  try {
+    return (
+      /^[("\p{L}@$_]/u.test(text) && parseKql(text).filters.some(({ path }) => path[0] !== null)
+    );
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,189 @@
+#include "encode/row_builder.h"
+
+#include <algorithm>
+
+#include "parse/level.h"
+
+namespace clp {
+namespace {
+
+// A block takes no new event past any of these. They bound the memory of writers and readers, with
+// room for one more event under the limits of the format.
+constexpr size_t kRowBudget = size_t{1} << 20;
+constexpr size_t kValueBudget = size_t{5} << 19;
+constexpr size_t kNodeBudget = size_t{1} << 19;
+constexpr size_t kVariantBudget = size_t{1} << 16;
+constexpr size_t kSkeletonBudget = size_t{12} << 20;
+constexpr size_t kWordBudget = size_t{1} << 18;
+
+/// The skeleton of a line that is kept whole.
+struct VerbatimSkeleton {
+  std::array<uint32_t, 2> tags{SlotKind(SlotType::kText, 0).code(), SlotKind::end().code()};
+  std::array<char, kPadding> padding{};
+};
+constexpr VerbatimSkeleton kVerbatimSkeleton;
+
+/// Finds a slot from whose value the event's time follows. Any choice is right, because the time is
+/// stored as a difference from it, so the first row of a variant decides for all.
+void chooseTimeSlot(std::string_view skeleton, const uint64_t* values, int64_t time,
+                    Variant& variant) {
+  constexpr uint64_t kZoneRange = kSecondsPerDay * kNanosPerSecond;
+  uint32_t slot = 0;
+  for (Piece piece = takePiece(skeleton); !piece.kind.isEnd();
+       piece = takePiece(skeleton), ++slot) {
+    const SlotType type = piece.kind.type();
+    if (type == SlotType::kWord || type == SlotType::kText || type == SlotType::kHex) continue;
+    const uint64_t tolerance = type == SlotType::kTime ? kZoneRange : 0;
+    for (uint8_t scale = 0; scale <= 9; ++scale) {
+      if (magnitude(values[slot] * kPowersOfTen[scale] - asUnsigned(time)) > tolerance) continue;
+      variant.time_slot = slot;
+      variant.time_scale = scale;
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+void RowBuilder::reset(const RecordKeys& keys) {
+  records_.reset(keys);
+  variant_nodes_ = 0;
+  last_time_ = 0;
+}
+
+bool RowBuilder::full() const {
+  return block_.rows.size() >= kRowBudget || block_.values.size() >= kValueBudget ||
+         variant_nodes_ >= kNodeBudget || block_.variants.size() >= kVariantBudget ||
+         block_.words.size() >= kWordBudget || block_.skeleton_texts.bytes() >= kSkeletonBudget;
+}
+
+Row RowBuilder::verbatim(std::string_view text, bool ends_line) {
+  block_.values.push(block_.texts.size());
+  block_.texts.push_back(text);
+  return {text, ends_line, {}, block_.values.size() - 1};
+}
+
+void RowBuilder::addLine(const Row& row, LineRole role, EventState& event) {
+  const uint32_t id = internSkeleton(row);
+  if (role == LineRole::kContinues) return add(row, id, RowTraits(), {});
+  if (role == LineRole::kStarts) {
+    std::optional<Level>& level = block_.skeletons[id].level;
+    if (!level || row.skeleton.empty()) level = levelOfLine(row.text);
+    event.level = *level;
+  }
+  RowTraits traits;
+  traits.starts_event = true;
+  traits.level = event.level;
+  add(row, id, traits, event.time);
+}
+
+void RowBuilder::addRecord(const Row& row, std::string_view whole, const SourceProfile& profile) {
+  const uint32_t id = internSkeleton(row);
+  const uint64_t* values = block_.values.data() + row.first_value;
+  RowTraits traits;
+  traits.starts_event = true;
+  std::optional<RecordMeaning> meaning;
+  if (row.skeleton.empty() || whole.size() > row.text.size() + 1) {
+    meaning = records_.read(whole, profile);
+  } else {
+    const Skeleton& skeleton = block_.skeletons[id];
+    if (!skeleton.record_form) studyRecord(id, row.text, values);
+    if (skeleton.record_form != RecordForm::kInvalid) {
+      meaning = records_.readRow(skeleton.record_plan, values, row.text, profile);
+    }
+    traits.plain_record = skeleton.record_form == RecordForm::kPlainKeys;
+  }
+  traits.record = meaning.has_value();
+  traits.level = meaning ? meaning->level : Level::kUnknown;
+  add(row, id, traits, meaning ? meaning->time : std::nullopt);
+}
+
+void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values) {
+  Skeleton& skeleton = block_.skeletons[skeleton_id];
+  template_text_.clear();
+  kinds_.clear();
+  bool plain_slots = true;
+  for (std::string_view rest = block_.skeleton_texts[skeleton_id]; !rest.empty();) {
+    const Piece piece = takePiece(rest);
+    append(template_text_, piece.literal);
+    if (piece.kind.isEnd()) break;
+    template_text_.push(kSlotByte);
+    kinds_.push_back(piece.kind);
+    plain_slots &= piece.kind.type() != SlotType::kTime;
+  }
+  // Keys are needed only up to the last record's slots.
+  if (const size_t end = skeleton.first_slot + skeleton.slot_count; end > block_.slot_keys.size()) {
+    block_.slot_keys.commit(block_.slot_keys.room(end - block_.slot_keys.size()) +
+                            (end - block_.slot_keys.size()));
+  }
+  const std::string_view text = view(template_text_);
+  skeleton.record_form = keyRecordSlots(text, values, &block_.slot_keys[skeleton.first_slot]);
+  // A time has colons, so outside a string it is not the bare scalar that its slot passes for.
+  JsonVisitor nobody;
+  if (!plain_slots && !scanRecord(line, JsonText::kReal, nobody))
+    skeleton.record_form = RecordForm::kInvalid;
+  if (skeleton.record_form != RecordForm::kInvalid) {
+    skeleton.record_plan = records_.plan(text, kinds_, block_.times);
+  }
+}
+
+inline void RowBuilder::add(const Row& row, uint32_t skeleton_id, RowTraits traits,
+                            std::optional<int64_t> time) {
+  traits.ends_line = row.ends_line;
+  traits.timed = time.has_value();
+  const uint64_t* values = block_.values.data() + row.first_value;
+  Variant& variant = variantOf(skeleton_id, traits, values, time.value_or(0));
+  ++variant.rows;
+  block_.rows.push(static_cast<uint32_t>(&variant - block_.variants.data()));
+  Run& run = block_.runs.back();
+  ++run.rows;
+  SourceSummary& source = block_.sources[run.source];
+  source.events += traits.starts_event ? 1 : 0;
+  source.newlines += row.ends_line ? 1 : 0;
+  source.ends_line = row.ends_line;
+  if (!time) return;
+  const uint64_t base = variant.time_slot == kNone
+                            ? last_time_
+                            : values[variant.time_slot] * kPowersOfTen[variant.time_scale];
+  last_time_ = asUnsigned(*time);
+  block_.adjustments.add(last_time_ - base);
+  ++source.timed_events;
+  source.min_time = std::min(source.min_time, *time);
+  source.max_time = std::max(source.max_time, *time);
+}
+
+inline uint32_t RowBuilder::internSkeleton(const Row& row) {
+  const std::string_view whole(reinterpret_cast<const char*>(&kVerbatimSkeleton),
+                               sizeof kVerbatimSkeleton.tags);
+  const uint32_t id = block_.skeleton_texts.intern(row.skeleton.empty() ? whole : row.skeleton);
+  const uint64_t* values = block_.values.data() + row.first_value;
+  const auto count = static_cast<uint32_t>(block_.values.size() - row.first_value);
+  if (id == block_.skeletons.size()) {
+    Skeleton& added = block_.skeletons.emplace_back();
+    added.first_slot = static_cast<uint32_t>(block_.slots.size());
+    added.slot_count = count;
+    for (uint32_t i = 0; i < count; ++i) block_.slots.push({values[i], 0});
+  }
+  Skeleton& skeleton = block_.skeletons[id];
+  ++skeleton.rows;
+  SlotValues* slots = block_.slots.data() + skeleton.first_slot;
+  for (uint32_t i = 0; i < count; ++i) slots[i].changed_bits |= slots[i].first ^ values[i];
+  return id;
+}
+
+inline Variant& RowBuilder::variantOf(uint32_t skeleton_id, RowTraits traits,
+                                      const uint64_t* values, int64_t time) {
+  Skeleton& skeleton = block_.skeletons[skeleton_id];
+  for (uint32_t id = skeleton.variant; id != kNone; id = block_.variants[id].next) {
+    if (block_.variants[id].traits.bits() == traits.bits()) return block_.variants[id];
+  }
+  Variant& variant = block_.variants.emplace_back();
+  variant.skeleton = skeleton_id;
+  variant.next = std::exchange(skeleton.variant, block_.variants.size() - 1);
+  variant.traits = traits;
+  if (traits.timed) chooseTimeSlot(block_.skeleton_texts[skeleton_id], values, time, variant);
+  variant_nodes_ += skeleton.slot_count + 1;
+  return variant;
+}
+
+}  // namespace clp

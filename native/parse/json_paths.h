@@ -1,0 +1,58 @@
+// Finds the values that paths such as `a.b` and `a.*.c` name in a record.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "parse/json_scanner.h"
+
+namespace clp {
+
+/// The keys from the record down. An empty part is `*`: any number of levels. Arrays are passed
+/// through, and consecutive parts also match one key that has dots between them.
+using JsonPath = std::vector<std::optional<std::string>>;
+inline constexpr size_t kMaxPathParts = 63;
+
+struct FoundValue {
+  /// Its place among the finder's paths.
+  uint32_t path;
+  JsonKind kind;
+  /// It is an element of an array that the path names. That array is found too, after it.
+  bool element;
+  std::string_view text;
+};
+
+/// One thread at a time may use it.
+class PathFinder {
+ public:
+  /// `paths` must outlive the finder, and each must have 1 to `kMaxPathParts` parts.
+  explicit PathFinder(std::span<const JsonPath> paths) : paths_(paths) {}
+
+  /// The values, in the order in which they end. They are valid until the next call. Null if the
+  /// text is no record.
+  const std::vector<FoundValue>* find(std::string_view text, JsonText kind);
+
+  // For the scanner.
+  bool key(std::string_view key);
+  void endKey();
+  static bool enter(JsonKind /*kind*/) { return true; }
+  void value(JsonKind kind, std::string_view text, bool in_array);
+
+ private:
+  /// A path that may still match. Bit i of `parts` says that its first i parts have.
+  struct Progress {
+    uint32_t path;
+    uint64_t parts;
+  };
+
+  std::span<const JsonPath> paths_;
+  /// The progress at each open key, end to end, and where each key's begins.
+  std::vector<Progress> progress_;
+  std::vector<size_t> levels_;
+  std::vector<FoundValue> found_;
+  Bytes unescaped_;
+};
+
+}  // namespace clp

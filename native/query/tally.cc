@@ -1,0 +1,179 @@
+#include "query/tally.h"
+
+#include <algorithm>
+
+#include "parse/json_values.h"
+#include "query/record_fields.h"
+
+namespace clp {
+namespace {
+
+/// Counts each unit by a number, or as missing. Neighbours mostly have the same.
+template <class NumberOf>
+Tally tallyNumbers(Block& block, std::span<const Unit> units, NumberOf number_of) {
+  Tally tally(block.head());
+  const std::span<const uint32_t> ids = block.rowIds();
+  std::optional<int64_t> last;
+  uint32_t key = 0;
+  for (const Unit& unit : units) {
+    const std::optional<int64_t> number =
+        number_of(block.head().templates[ids[unit.event_row]].traits, unit);
+    if (number && number != last) {
+      key = tally.intern(std::to_string(*number));
+      last = number;
+    }
+    ++(number ? tally.counts[key] : tally.missing[unit.source]);
+  }
+  return tally;
+}
+
+/// Counts each unit once under each key that `collect(template, row, keys)` gives for its event.
+template <class Collect>
+void tallyEvents(Block& block, std::span<const Unit> units, Tally& tally, Collect collect) {
+  std::vector<uint32_t> keys;
+  uint32_t last_row = kNone;
+  for (const Unit& unit : units) {
+    if (unit.event_row != std::exchange(last_row, unit.event_row)) {
+      keys.clear();
+      collect(block.rowIds()[unit.event_row], unit.event_row, keys);
+      std::ranges::sort(keys);
+      keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+    }
+    for (const uint32_t key : keys) ++tally.counts[key];
+    if (keys.empty()) ++tally.missing[unit.source];
+  }
+}
+
+/// Flags the columns of the records for which `opaque(template)` holds.
+template <class Opaque>
+std::vector<uint8_t> columnsToRebuild(const Head& head, Opaque opaque) {
+  std::vector<uint8_t> wanted(head.columns.size());
+  bool any = false;
+  for (uint32_t id = 0; id < head.templates.size(); ++id) {
+    if (!opaque(id)) continue;
+    wantColumnsOf(head, head.templates[id], wanted);
+    any = true;
+  }
+  if (any) wantContinuationColumns(head, wanted);
+  return wanted;
+}
+
+class PathLister : public JsonVisitor {
+ public:
+  PathLister(Tally& tally, std::vector<uint32_t>& keys) : tally_(tally), keys_(keys) {}
+
+  bool key(std::string_view key) {
+    sizes_.push_back(path_.size());
+    if (sizes_.size() > 1) path_ += '.';
+    for (const char byte : unescapeJson(key, unescaped_)) {
+      if (byte == '.' || byte == '\\' || byte == '"' || byte == '*') path_ += '\\';
+      path_ += byte;
+    }
+    return true;
+  }
+
+  void endKey() {
+    path_.resize(sizes_.back());
+    sizes_.pop_back();
+  }
+
+  void value(JsonKind kind, std::string_view text, bool /*in_array*/) {
+    path_[0] = "snoa"[static_cast<size_t>(kind)];
+    if (kind == JsonKind::kBare && (text == "true" || text == "false")) path_[0] = 'b';
+    if (kind == JsonKind::kBare && text == "null") path_[0] = 'z';
+    keys_.push_back(tally_.intern(path_));
+  }
+
+ private:
+  Tally& tally_;
+  std::vector<uint32_t>& keys_;
+  /// Its first byte is kept for the type.
+  std::string path_ = " ";
+  std::vector<size_t> sizes_;
+  Bytes unescaped_;
+};
+
+}  // namespace
+
+uint32_t Tally::intern(std::string_view key) {
+  padded_.clear();
+  append(padded_, key);
+  const uint32_t id = keys.intern(view(padded_));
+  if (id == counts.size()) counts.push_back(0);
+  return id;
+}
+
+Tally tallyLevels(Block& block, std::span<const Unit> units) {
+  return tallyNumbers(block, units, [](RowTraits traits, const Unit& /*unit*/) {
+    return traits.level == Level::kUnknown ? std::nullopt
+                                           : std::optional(static_cast<int64_t>(traits.level));
+  });
+}
+
+Tally tallyTimes(Block& block, std::span<const Unit> units, const int64_t* times,
+                 int64_t interval) {
+  return tallyNumbers(block, units, [=](RowTraits traits, const Unit& unit) {
+    return traits.timed ? std::optional(floorDivide(times[unit.event_row], interval))
+                        : std::nullopt;
+  });
+}
+
+Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path) {
+  const Head& head = block.head();
+  RecordFields fields(head, {&path, 1}, true);
+  std::vector<uint8_t> wanted =
+      columnsToRebuild(head, [&](uint32_t id) { return fields.opaque(id); });
+  for (uint32_t id = 0; id < head.templates.size(); ++id) {
+    for (const FieldTemplate& field : fields.fieldsOf(id)) fields.want(id, field, wanted);
+  }
+  RowWalker walker(block, std::move(wanted));
+  Tally tally(head);
+  Bytes record;
+  Bytes unescaped;
+  tallyEvents(block, units, tally, [&](uint32_t id, uint32_t row, std::vector<uint32_t>& keys) {
+    const auto add = [&](JsonKind kind, std::string_view text) {
+      if (kind == JsonKind::kArray) return;
+      keys.push_back(
+          tally.intern(kind == JsonKind::kString ? unescapeJson(text, unescaped) : text));
+    };
+    if (fields.opaque(id)) {
+      printEvent(block, walker, row, record);
+      for (const FoundValue& value : fields.findIn(view(record))) add(value.kind, value.text);
+    } else if (!fields.fieldsOf(id).empty()) {
+      walker.moveTo(row);
+      for (const FieldTemplate& field : fields.fieldsOf(id))
+        add(field.kind, fields.print(id, field, walker));
+    }
+  });
+  return tally;
+}
+
+Tally tallyPaths(Block& block, std::span<const Unit> units) {
+  const Head& head = block.head();
+  const auto opaque = [&](uint32_t id) {
+    return head.templates[id].traits.record && !head.templates[id].traits.plain_record;
+  };
+  RowWalker walker(block, columnsToRebuild(head, opaque));
+  Tally tally(head);
+  Bytes record;
+  std::vector<std::optional<std::vector<uint32_t>>> keys_of_template(head.templates.size());
+  tallyEvents(block, units, tally, [&](uint32_t id, uint32_t row, std::vector<uint32_t>& keys) {
+    if (opaque(id)) {
+      printEvent(block, walker, row, record);
+      PathLister lister(tally, keys);
+      scanRecord(view(record), JsonText::kReal, lister);
+    } else if (head.templates[id].traits.record) {
+      std::optional<std::vector<uint32_t>>& known = keys_of_template[id];
+      if (!known) {
+        record.clear();
+        appendTemplateText(head, head.templates[id], record);
+        PathLister lister(tally, known.emplace());
+        scanRecord(view(record), JsonText::kTemplate, lister);
+      }
+      keys = *known;
+    }
+  });
+  return tally;
+}
+
+}  // namespace clp
