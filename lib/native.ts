@@ -25,6 +25,7 @@ export interface EncodedBlock {
   /** With no timed event, the minimum is above the maximum. */
   minTime: bigint;
   maxTime: bigint;
+  keyPrefixes: string[];
   sources: {
     source: number;
     bytes: number;

@@ -1,4 +1,5 @@
-// A block's catalog lists its sources. It is stored as JSON, with one array for each field.
+// A block's catalog lists its sources and its keys. It is stored as JSON, in which the sources have
+// one array for each field.
 import { isLabels, type Labels } from '../options';
 
 /** What a block holds of one source. */
@@ -22,7 +23,11 @@ export interface SourcePart {
   timedEvents: number;
 }
 
-export type StoredCatalog = { [Field in keyof SourcePart]: SourcePart[Field][] };
+export interface Catalog {
+  sources: SourcePart[];
+  /** Every top-level key of the block's JSON records starts with one of these. */
+  keyPrefixes: string[];
+}
 
 export const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
@@ -44,13 +49,19 @@ const CHECKS: Record<keyof SourcePart, (value: unknown) => boolean> = {
 };
 const FIELDS = Object.keys(CHECKS) as (keyof SourcePart)[];
 
-export function storeCatalog(parts: readonly SourcePart[]): StoredCatalog {
-  const columns = FIELDS.map((field) => [field, parts.map((part) => part[field])]);
-  return Object.fromEntries(columns) as StoredCatalog;
+export function storeCatalog({ sources, keyPrefixes }: Catalog): Record<keyof Catalog, unknown> {
+  const columns = FIELDS.map((field) => [field, sources.map((part) => part[field])] as const);
+  return { sources: Object.fromEntries(columns), keyPrefixes };
 }
 
 /** Gives undefined if it is malformed. Fields that this release does not know are ignored. */
-export function loadCatalog(stored: unknown): SourcePart[] | undefined {
+export function loadCatalog(stored: Record<string, unknown>): Catalog | undefined {
+  const [sources, keyPrefixes] = [loadSources(stored.sources), stored.keyPrefixes];
+  const listed = Array.isArray(keyPrefixes) && keyPrefixes.every((one) => typeof one === 'string');
+  return sources && listed ? { sources, keyPrefixes } : undefined;
+}
+
+function loadSources(stored: unknown): SourcePart[] | undefined {
   const columns = (stored ?? {}) as Record<string, unknown>;
   if (!Array.isArray(columns.id)) return undefined;
   const parts = columns.id.map((): Record<string, unknown> => ({}));

@@ -69,12 +69,16 @@ export class Collection {
   /**
    * Runs `work` on up to `width` blocks ahead, and yields its results in stored order. A block's
    * archive is open until its result has been used. `dispose` then gets each result, used or not.
+   * Blocks that are not `wanted` are passed over.
    */
   async *mapBlocks<Result>(
     options: TolerantOptions,
     width: number,
     work: (block: StoredBlock) => Promise<Result>,
-    dispose?: (result: Result) => void,
+    {
+      dispose,
+      wanted,
+    }: { dispose?: (result: Result) => void; wanted?: (block: StoredBlock) => boolean } = {},
   ): AsyncGenerator<Result, void> {
     type Outcome = { block: StoredBlock } & ({ result: Result } | { error: unknown });
     const start = (block: StoredBlock): Promise<Outcome> => {
@@ -88,7 +92,7 @@ export class Collection {
       if ('result' in outcome) dispose?.(outcome.result);
       await outcome.block.archive.release();
     };
-    for await (const outcome of mapAhead(this.#blocks(options), width, start, finish)) {
+    for await (const outcome of mapAhead(this.#blocks(options, wanted), width, start, finish)) {
       try {
         this.#check(options.signal);
         if ('result' in outcome) yield outcome.result;
@@ -99,8 +103,13 @@ export class Collection {
     }
   }
 
-  async *#blocks(options: TolerantOptions): AsyncGenerator<StoredBlock> {
-    for await (const archive of this.archives(options)) yield* archive.blocks;
+  async *#blocks(
+    options: TolerantOptions,
+    wanted: (block: StoredBlock) => boolean = () => true,
+  ): AsyncGenerator<StoredBlock> {
+    for await (const archive of this.archives(options)) {
+      for (const block of archive.blocks) if (wanted(block)) yield block;
+    }
   }
 
   #check(signal: AbortSignal | undefined): void {

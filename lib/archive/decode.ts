@@ -38,7 +38,6 @@ export async function* decodeBlocks(
   const pool = new BufferPool(Infinity, BLOCK_BYTES + native.decodeSlack);
   const workers = native.openWorkers(threads);
   const decode = async (block: StoredBlock): Promise<DecodedBlock & { buffer?: Buffer }> => {
-    if (!block.entry.sources.some(wanted)) return { block, runs: [] };
     const { bytes, head, body } = await block.readWhole();
     if (block.parts.length === 0) return { block, runs: [] };
     const buffer = await pool.take(sumOf(block.parts, 'bytes') + native.decodeSlack);
@@ -51,8 +50,11 @@ export async function* decodeBlocks(
     };
   };
   try {
-    yield* collection.mapBlocks(options, threads + 1, decode, ({ buffer }) => {
-      if (buffer) pool.give(buffer);
+    yield* collection.mapBlocks(options, threads + 1, decode, {
+      wanted: (block) => block.entry.sources.some(wanted),
+      dispose: ({ buffer }) => {
+        if (buffer) pool.give(buffer);
+      },
     });
   } finally {
     native.closeWorkers(workers);

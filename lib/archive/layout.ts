@@ -3,7 +3,14 @@
 //   block   = block header | catalog | head | body
 import { ClpError, damaged, nativeError, newerFormat } from '../errors';
 import { native } from '../native';
-import { isCount, loadCatalog, type SourcePart, storeCatalog, sumOf } from './catalog';
+import {
+  type Catalog,
+  isCount,
+  loadCatalog,
+  type SourcePart,
+  storeCatalog,
+  sumOf,
+} from './catalog';
 
 const VERSION = 1;
 const FILE_MAGIC = Buffer.from('\x89CLPN\r\n\x1a', 'latin1');
@@ -15,7 +22,7 @@ export const BLOCK_HEADER_BYTES = 64;
 export const FOOTER_BYTES = 24;
 
 /** All that a block's header and catalog say. The index repeats it for every block. */
-export interface BlockEntry {
+export interface BlockEntry extends Catalog {
   offset: number;
   catalogBytes: number;
   headBytes: number;
@@ -26,7 +33,6 @@ export interface BlockEntry {
   /** Nanoseconds. With no timed event, the minimum is above the maximum. */
   minTime: bigint;
   maxTime: bigint;
-  sources: SourcePart[];
 }
 
 const WORD_FIELDS = [
@@ -86,8 +92,8 @@ export function checkFileHeader(archive: string, bytes: Buffer): void {
   if (flags !== 0) throw newerFormat(archive, `header flags ${flags}`);
 }
 
-export function encodeCatalog(sources: readonly SourcePart[]): Buffer {
-  return packJson(storeCatalog(sources));
+export function encodeCatalog(catalog: Catalog): Buffer {
+  return packJson(storeCatalog(catalog));
 }
 
 export function encodeBlockHeader(block: BlockEntry): Buffer {
@@ -109,7 +115,7 @@ export function encodeEnding(blocks: readonly BlockEntry[]): Buffer {
       ...block,
       minTime: String(block.minTime),
       maxTime: String(block.maxTime),
-      sources: storeCatalog(block.sources),
+      ...storeCatalog(block),
     })),
   });
   const footer = Buffer.alloc(FOOTER_BYTES);
@@ -135,7 +141,7 @@ export function decodeFooter(
 }
 
 function loadEntry(stored: Record<string, unknown>, offset: number): BlockEntry | undefined {
-  const sources = loadCatalog(stored.sources);
+  const sources = loadCatalog(stored)?.sources;
   const isWord = (value: unknown): boolean => isCount(value) && value < 2 ** 32;
   if (
     !sources ||

@@ -19,6 +19,7 @@ const NO_TEXT: EncodedBlock = {
   body: Buffer.alloc(0),
   minTime: 2n ** 63n - 1n,
   maxTime: -(2n ** 63n),
+  keyPrefixes: [],
   sources: [],
 };
 
@@ -112,10 +113,10 @@ export class ArchiveWriter {
   }
 
   async #addBlock(
-    { head, body, minTime, maxTime }: EncodedBlock,
+    { head, body, minTime, maxTime, keyPrefixes }: EncodedBlock,
     sources: SourcePart[],
   ): Promise<void> {
-    const catalog = encodeCatalog(sources);
+    const catalog = encodeCatalog({ sources, keyPrefixes });
     const entry: BlockEntry = {
       offset: this.#size,
       catalogBytes: catalog.length,
@@ -127,6 +128,7 @@ export class ArchiveWriter {
       minTime,
       maxTime,
       sources,
+      keyPrefixes,
     };
     const bytes = Buffer.concat([encodeBlockHeader(entry), catalog, head, body]);
     await this.#write(bytes);

@@ -86,7 +86,7 @@ async function printResults(
 function printStats(stats: SearchStats): void {
   const n = (field: keyof SearchStats): string => formatNumber(stats[field]);
   process.stderr.write(
-    `blocks     ${n('blocks')}: ${n('blocksSkipped')} skipped by time, source or label, ` +
+    `blocks     ${n('blocks')}: ${n('blocksSkipped')} skipped by the index, ` +
       `${n('blocksHeadOnly')} settled by the head, ${n('blocksRead')} read\n` +
       `bytes      ${formatBytes(stats.bytesRead)} read of ${formatBytes(stats.bytesStored)}\n` +
       `templates  ${n('templatesNever')} never match, ${n('templatesMaybe')} may, ${n('templatesAlways')} always do\n` +

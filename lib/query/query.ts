@@ -4,6 +4,7 @@ import { encodeName } from '../names';
 import { native, type NativeQuery } from '../native';
 import { checkChoice, checkCount, checkStrings } from '../options';
 import { caseClassesOf } from './case';
+import type { BlockTest } from './kql/block-test';
 import { parsePath, type Path, toNativePath } from './path';
 import type { RegexMatcher } from './regex';
 import { escapeWildcards, requiredPatterns, setsIgnoreCase } from './required-literals';
@@ -51,8 +52,8 @@ export interface CompiledQuery {
   invert: boolean;
   lines: boolean;
   limit: number;
-  /** KQL also looks at the labels of sources. */
-  usesLabels: boolean;
+  /** Only with KQL. */
+  blockTest: BlockTest | undefined;
   /** The paths whose values each batch gives. */
   fields: Path[];
   source: SourceTest | undefined;
@@ -112,7 +113,7 @@ export async function compileQuery(
     caseClasses: caseClassesOf(foldsCase ? (patterns?.join('') ?? '') : ''),
     wholeLine: wholeLine && !regex,
     invert: invert && !regex && !negate,
-    kql,
+    kql: kql?.spec,
     fields: fields.map(toNativePath),
     lines,
     earliest: times?.earliest,
@@ -130,7 +131,7 @@ export async function compileQuery(
       limit,
       source,
       times,
-      usesLabels: kql !== undefined,
+      blockTest: kql?.blockTest,
       fields,
     };
   } catch (error) {

@@ -51,6 +51,7 @@ Napi::Object fromBlock(Napi::Env env, const EncodedBlock& block) {
   Napi::Object object = Napi::Object::New(env);
   object.Set("head", toBuffer(env, view(block.head)));
   object.Set("body", toBuffer(env, view(block.body)));
+  object.Set("keyPrefixes", toArray(env, block.key_prefixes, std::identity()));
   object.Set("minTime", Napi::BigInt::New(env, min_time));
   object.Set("maxTime", Napi::BigInt::New(env, max_time));
   object.Set("sources", toArray(env, block.sources,

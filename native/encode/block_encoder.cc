@@ -102,6 +102,7 @@ EncodedBlock BlockEncoder::encodeScanned() {
   body_.finish(settings_.body_level, head, encoded.body);
   writeHead(head, settings_.head_level, encoded.head);
   encoded.sources = block_.sources;
+  encoded.key_prefixes = block_.key_prefixes.list();
   return encoded;
 }
 

@@ -25,6 +25,8 @@ struct EncodedBlock {
   Bytes body;
   /// In the order in which the block numbers them.
   std::vector<SourceSummary> sources;
+  /// See `KeyPrefixes`.
+  std::vector<std::string> key_prefixes;
 
   size_t size() const { return head.size() + body.size(); }
 };

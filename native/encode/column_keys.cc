@@ -9,7 +9,7 @@
 namespace clp {
 namespace {
 
-class RecordKeyVisitor {
+class RecordKeyVisitor : public JsonVisitor {
  public:
   RecordKeyVisitor(const uint64_t* values, SlotKey* keys) : values_(values), keys_(keys) {}
 

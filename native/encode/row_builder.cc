@@ -85,13 +85,14 @@ void RowBuilder::addRecord(const Row& row, std::string_view whole, const SourceP
   std::optional<RecordMeaning> meaning;
   if (row.skeleton.empty() || whole.size() > row.text.size() + 1) {
     meaning = records_.read(whole, profile);
+    if (meaning) block_.key_prefixes.add(whole, JsonText::kReal);
   } else {
     const Skeleton& skeleton = block_.skeletons[id];
     if (!skeleton.record_form) studyRecord(id, row.text, values);
     if (skeleton.record_form != RecordForm::kInvalid) {
       meaning = records_.readRow(skeleton.record_plan, values, row.text, profile);
     }
-    traits.plain_record = skeleton.record_form == RecordForm::kPlainKeys;
+    traits.plain_keys = skeleton.record_form == RecordForm::kPlainKeys;
   }
   traits.record = meaning.has_value();
   traits.level = meaning ? meaning->level : Level::kUnknown;
@@ -123,6 +124,7 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
   if (!plain_slots && !scanRecord(line, JsonText::kReal, nobody))
     skeleton.record_form = RecordForm::kInvalid;
   if (skeleton.record_form != RecordForm::kInvalid) {
+    block_.key_prefixes.add(text, JsonText::kTemplate);
     skeleton.record_plan = records_.plan(text, kinds_, block_.times);
   }
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "encode/column_keys.h"
+#include "encode/key_prefixes.h"
 #include "format/head.h"
 #include "format/time_adjustments.h"
 #include "parse/events.h"
@@ -83,6 +84,7 @@ struct ScannedBlock {
   StringTable words;
   /// What the values of text slots stand for.
   std::vector<std::string_view> texts;
+  KeyPrefixes key_prefixes;
   TimeSlots times;
   AdjustmentWriter adjustments;
   std::vector<Run> runs;
@@ -100,6 +102,7 @@ struct ScannedBlock {
     slot_keys.clear();
     words.clear();
     texts.clear();
+    key_prefixes.clear();
     times = {};
     adjustments = {};
     runs.clear();

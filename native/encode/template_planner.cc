@@ -72,9 +72,14 @@ void TemplatePlanner::foldConstants(const ScannedBlock& block, const Skeleton& s
   for (uint32_t slot = 0; slot < skeleton.slot_count; ++slot) {
     uint32_t& id = slot_groups_[skeleton.first_slot + slot];
     Group& group = groups_[id];
-    const bool constant = group.values.changed_bits == 0 ||
-                          (skeleton.rows >= kRowsToFold && group.kind.type() != SlotType::kTime &&
-                           block.slots[skeleton.first_slot + slot].changed_bits == 0);
+    const bool steady = block.slots[skeleton.first_slot + slot].changed_bits == 0;
+    // A key without slots is much faster to search by.
+    const bool in_name = skeleton.record_form > RecordForm::kInvalid &&
+                         block.slot_keys[skeleton.first_slot + slot].in_name != 0;
+    const bool constant =
+        group.values.changed_bits == 0 ||
+        (steady &&
+         (in_name || (skeleton.rows >= kRowsToFold && group.kind.type() != SlotType::kTime)));
     if (constant && group.kind.type() != SlotType::kText && !gives_time(slot)) {
       id = kNone;
     } else {
@@ -131,8 +136,8 @@ void TemplatePlanner::addTemplate(const ScannedBlock& block, const Variant& vari
     }
     const uint32_t column = columnOf(groups_[group], head);
     head.columns[column].count += variant.rows;
-    if (added.traits.plain_record && block.slot_keys[skeleton.first_slot + slot].in_name != 0) {
-      added.traits.plain_record = false;
+    if (added.traits.plain_keys && block.slot_keys[skeleton.first_slot + slot].in_name != 0) {
+      added.traits.plain_keys = false;
     }
     addNode(ending_with(piece.literal), column, head);
     if (slot == variant.time_slot) added.time_slot = plan.feed_count;

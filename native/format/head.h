@@ -94,17 +94,16 @@ struct RowTraits {
   /// It starts an event that has a time.
   bool timed : 1 = false;
   bool ends_line : 1 = false;
-  /// It starts an event that is a JSON record.
+  /// It starts an event that is a JSON record. Except in a text column, the values of its slots
+  /// have no quotes or backslashes, and outside strings they are bare scalars.
   bool record : 1 = false;
-  /// The template shows that record's structure: the row is all of it, its keys have no slots or
-  /// escapes, and its slots hold no quotes or backslashes, nor anything but scalars outside
-  /// strings.
-  bool plain_record : 1 = false;
+  /// The row is all of that record, and has no text column and no slot or escape in a key.
+  bool plain_keys : 1 = false;
 
   uint8_t bits() const {
     return static_cast<uint8_t>(static_cast<unsigned>(level) | (starts_event ? 8U : 0U) |
                                 (timed ? 16U : 0U) | (ends_line ? 32U : 0U) | (record ? 64U : 0U) |
-                                (plain_record ? 128U : 0U));
+                                (plain_keys ? 128U : 0U));
   }
   static RowTraits fromBits(uint64_t bits);
 };

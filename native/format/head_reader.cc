@@ -292,7 +292,7 @@ RowTraits RowTraits::fromBits(uint64_t bits) {
   traits.timed = (bits & 16) != 0;
   traits.ends_line = (bits & 32) != 0;
   traits.record = (bits & 64) != 0;
-  traits.plain_record = (bits & 128) != 0;
+  traits.plain_keys = (bits & 128) != 0;
   return traits;
 }
 

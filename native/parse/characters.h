@@ -1,10 +1,16 @@
 // ASCII classes, whatever the locale.
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <string_view>
 
 namespace clp {
+
+inline constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+
+inline std::string_view withoutByteOrderMark(std::string_view text) {
+  return text.substr(text.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0);
+}
 
 constexpr bool isDigit(char c) { return static_cast<uint8_t>(c - '0') < 10; }
 constexpr bool isUpper(char c) { return static_cast<uint8_t>(c - 'A') < 26; }

@@ -12,12 +12,11 @@ namespace clp {
 namespace {
 
 constexpr size_t kEpochFields = 8;
-constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 /// Whether the text before a timestamp is only decoration: brackets, colours, syslog's priority, a
 /// level, or a key such as "time=".
 bool isDecoration(std::string_view prefix) {
-  if (prefix.starts_with(kByteOrderMark)) prefix.remove_prefix(kByteOrderMark.size());
+  prefix = withoutByteOrderMark(prefix);
   const char* at = prefix.data();
   const char* const end = at + prefix.size();
   if (at < end && isBlank(*at)) return false;
@@ -47,6 +46,7 @@ bool isInnerStamp(std::string_view line, const Stamp* stamp) {
 }
 
 std::optional<int64_t> epochInField(std::string_view line, size_t field) {
+  line = withoutByteOrderMark(line);
   if (line.empty() || isBlank(line[0])) return {};
   const char* at = line.data();
   const char* const end = at + std::min(line.size(), kStampReach);
@@ -132,7 +132,7 @@ size_t passSpreadRecords(std::string_view text, size_t at, Cut& cut) {
 
 SourceProfile probeSource(std::string_view start, int64_t modified) {
   constexpr int kLinesRead = 200;
-  start = start.substr(0, kProbeBytes);
+  start = withoutByteOrderMark(start.substr(0, kProbeBytes));
   int lines = 0;
   int leading = 0;
   int inner = 0;
@@ -172,12 +172,14 @@ SourceProfile probeSource(std::string_view start, int64_t modified) {
 LineRole EventSplitter::take(std::string_view line, const Stamp* stamp) {
   LineRole role = readHeader(line, stamp, profile_, state_);
   if (role == LineRole::kContinues) {
-    if (!state_.open) {
+    // The last element of an array has no comma, and so passes for a record on a line of its own.
+    if (!state_.open && !(after_record_ && (line == "]" || line == "]\r"))) {
       role = LineRole::kStarts;
     } else if (full()) {
       role = LineRole::kOverflows;
     }
   }
+  after_record_ = role == LineRole::kStartsRecord;
   if (role != LineRole::kContinues) bytes_ = lines_ = 0;
   ++lines_;
   bytes_ += line.size() + 1;
@@ -212,7 +214,7 @@ Cut findLastCut(std::string_view text, const SourceProfile& profile, const Event
     if (role == LineRole::kStarts && now.open) now.level = levelOfLine(line);
     if (role != LineRole::kContinues && line_start) cut = {at, now, 0};
     at += line.size() + 1;
-    if (!now.open || splitter.full()) cut = {at, now, 0};
+    if ((!now.open && role != LineRole::kStartsRecord) || splitter.full()) cut = {at, now, 0};
   }
   return cut;
 }

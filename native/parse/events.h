@@ -84,6 +84,7 @@ class EventSplitter {
   EventState state_;
   uint32_t lines_ = kMaxEventLines;
   uint64_t bytes_ = 0;
+  bool after_record_ = false;
 };
 
 struct Cut {

@@ -43,15 +43,24 @@ uint64_t advance(const JsonPath& path, uint64_t parts, std::string_view key) {
 
 }  // namespace
 
-const std::vector<FoundValue>* PathFinder::find(std::string_view text, JsonText kind) {
+const std::vector<FoundValue>* PathFinder::find(std::string_view text, JsonText kind,
+                                                size_t last_key) {
+  last_key_ = text.data() + std::min(last_key, text.size());
+  in_template_ = kind == JsonText::kTemplate;
+  met_slot_in_key_ = done_ = false;
   found_.clear();
   progress_.clear();
   levels_.assign(1, 0);
   for (uint32_t path = 0; path < paths_.size(); ++path) progress_.push_back({path, 1});
-  return scanRecord(text, kind, *this) ? &found_ : nullptr;
+  return scanRecord(text, kind, *this) || done_ ? &found_ : nullptr;
 }
 
 bool PathFinder::key(std::string_view key) {
+  if (key.data() > last_key_) {
+    done_ = std::ranges::none_of(progress_, [this](Progress one) { return complete(one); });
+    if (done_) return false;
+  }
+  met_slot_in_key_ |= in_template_ && key.find(kSlotByte) != std::string_view::npos;
   key = unescapeJson(key, unescaped_);
   const size_t end = progress_.size();
   for (size_t i = levels_.back(); i < end; ++i) {
@@ -77,8 +86,8 @@ void PathFinder::endKey() {
 }
 
 void PathFinder::value(JsonKind kind, std::string_view text, bool in_array) {
-  for (const auto [id, parts] : std::span(progress_).subspan(levels_.back())) {
-    if (parts >> paths_[id].size() != 0) found_.push_back({id, kind, in_array, text});
+  for (const Progress one : std::span(progress_).subspan(levels_.back())) {
+    if (complete(one)) found_.push_back({one.path, kind, in_array, text});
   }
 }
 

@@ -25,19 +25,23 @@ struct FoundValue {
 };
 
 /// One thread at a time may use it.
-class PathFinder {
+class PathFinder : public JsonVisitor {
  public:
   /// `paths` must outlive the finder, and each must have 1 to `kMaxPathParts` parts.
   explicit PathFinder(std::span<const JsonPath> paths) : paths_(paths) {}
 
   /// The values, in the order in which they end. They are valid until the next call. Null if the
-  /// text is no record.
-  const std::vector<FoundValue>* find(std::string_view text, JsonText kind);
+  /// text is no record. If the caller knows that no path ends in a key after `last_key`, the rest
+  /// of the text may be left unread.
+  const std::vector<FoundValue>* find(std::string_view text, JsonText kind,
+                                      size_t last_key = SIZE_MAX);
+  /// Whether the last template had a slot in a key that a path may need.
+  bool metSlotInKey() const { return met_slot_in_key_; }
 
   // For the scanner.
   bool key(std::string_view key);
   void endKey();
-  static bool enter(JsonKind /*kind*/) { return true; }
+  bool done() const { return done_; }
   void value(JsonKind kind, std::string_view text, bool in_array);
 
  private:
@@ -47,12 +51,18 @@ class PathFinder {
     uint64_t parts;
   };
 
+  bool complete(Progress one) const { return one.parts >> paths_[one.path].size() != 0; }
+
   std::span<const JsonPath> paths_;
   /// The progress at each open key, end to end, and where each key's begins.
   std::vector<Progress> progress_;
   std::vector<size_t> levels_;
   std::vector<FoundValue> found_;
   Bytes unescaped_;
+  const char* last_key_ = nullptr;
+  bool in_template_ = false;
+  bool met_slot_in_key_ = false;
+  bool done_ = false;
 };
 
 }  // namespace clp

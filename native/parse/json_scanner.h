@@ -32,6 +32,8 @@ struct JsonVisitor {
   static bool key(std::string_view /*key*/) { return false; }
   /// The end of a key's value, if `key` returned true.
   static void endKey() {}
+  /// Asked after a key is declined. True ends the scan there, as if the record were invalid.
+  static bool done() { return false; }
   static bool enter(JsonKind /*kind*/) { return true; }
   /// Called after all that the value holds. Not for the record itself.
   static void value(JsonKind /*kind*/, std::string_view /*text*/, bool /*in_array*/) {}
@@ -48,6 +50,7 @@ class JsonScanner {
 
   /// Scans the object at the start of the text. Spaces, commas and "[" may come before it.
   JsonOutcome scan() {
+    at_ = withoutByteOrderMark({at_, end_}).data();
     while (skipSpace() && (*at_ == '[' || *at_ == ',')) ++at_;
     if (at_ < end_ && *at_ == '{' && object<true>(1)) return JsonOutcome::kValid;
     return at_ >= end_ ? JsonOutcome::kCutShort : JsonOutcome::kInvalid;
@@ -108,7 +111,7 @@ class JsonScanner {
       if (kReport && visitor_.key(key)) {
         if (!value<kReport>(depth, false)) return false;
         visitor_.endKey();
-      } else if (!value<false>(depth, false)) {
+      } else if ((kReport && visitor_.done()) || !value<false>(depth, false)) {
         return false;
       }
     } while (take(','));

@@ -5,6 +5,7 @@
 namespace clp {
 
 bool hasRecordOutline(std::string_view line) {
+  line = withoutByteOrderMark(line);
   if (!line.starts_with('{')) return false;
   const size_t second = line.find_first_not_of(" \t", 1);
   return second != std::string_view::npos && (line[second] == '"' || line[second] == '}') &&

@@ -18,6 +18,7 @@ bool hasRecordOutline(std::string_view line);
 /// A quick test of whether `findSpreadRecord` should be tried at this line. Within an event, where
 /// indented text continues it, a record has to begin in the first column.
 inline bool mayOpenSpreadRecord(std::string_view line, bool within_event) {
+  line = withoutByteOrderMark(line);
   size_t at = 0;
   while (!within_event && at < line.size() && isBlank(line[at])) ++at;
   if (at == line.size() || (line[at] != '{' && line[at] != '[' && line[at] != ',')) return false;

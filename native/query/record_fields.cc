@@ -42,36 +42,53 @@ void appendTemplateText(const Head& head, const Template& one, Bytes& out) {
 RecordFields::RecordFields(const Head& head, std::span<const JsonPath> paths, bool with_containers)
     : head_(head), finder_(paths), opaque_(head.templates.size()), first_fields_(1) {
   const std::optional<std::vector<uint8_t>> with_keys = literalsWithKeys(head, paths);
-  const auto has_key = [&](uint32_t node) {
-    return !with_keys || (*with_keys)[head.nodes[node].literal] != 0;
+  // Where the last literal that may hold a wanted key ends in the template's text, or 0.
+  const auto last_key_of = [&](const Template& one) {
+    if (!with_keys || !one.traits.plain_keys) return SIZE_MAX;
+    const std::span<const uint32_t> nodes = head.nodesOf(one);
+    auto node = std::find_if(nodes.rbegin(), nodes.rend(), [&](uint32_t id) {
+      return (*with_keys)[head.nodes[id].literal] != 0;
+    });
+    size_t end = 0;
+    for (; node != nodes.rend(); ++node) end += head.literals[head.nodes[*node].literal].size() + 1;
+    return end;
   };
   for (uint32_t id = 0; id < head.templates.size(); ++id) {
     const Template& one = head.templates[id];
-    opaque_[id] = one.traits.record && !one.traits.plain_record;
-    if (one.traits.plain_record && std::ranges::any_of(head.nodesOf(one), has_key)) {
-      printed_.clear();
-      appendTemplateText(head, one, printed_);
-      const std::vector<FoundValue>* found = finder_.find(view(printed_), JsonText::kTemplate);
-      opaque_[id] = found == nullptr;
-      const char* counted = printed_.data();
-      ptrdiff_t slots = 0;
-      for (FoundValue value :
-           found != nullptr ? std::span(*found) : std::span<const FoundValue>()) {
-        if (value.kind > JsonKind::kBare && !with_containers) value.text = {counted, 0};
-        const char* start = value.text.data();
-        slots += start >= counted ? std::count(counted, start, kSlotByte)
-                                  : -std::count(start, counted, kSlotByte);
-        counted = start;
-        fields_.push_back({value.path, value.kind, value.element, static_cast<uint32_t>(slots),
-                           static_cast<uint32_t>(std::ranges::count(value.text, kSlotByte)),
-                           static_cast<uint32_t>(text_.size()),
-                           static_cast<uint32_t>(value.text.size())});
-        append(text_, value.text);
-        if (text_.size() > kMaxBodyBytes) throw std::bad_alloc();
-      }
+    if (const size_t last_key = one.traits.record ? last_key_of(one) : 0; last_key != 0) {
+      opaque_[id] = parse(one, last_key, with_containers) ? 0 : 1;
     }
     first_fields_.push_back(static_cast<uint32_t>(fields_.size()));
   }
+}
+
+bool RecordFields::parse(const Template& one, size_t last_key, bool with_containers) {
+  printed_.clear();
+  appendTemplateText(head_, one, printed_);
+  const auto holds_text = [this](uint32_t node) {
+    const uint32_t column = head_.nodes[node].column;
+    return column != kNone && head_.columns[column].type == SlotType::kText;
+  };
+  if (!one.traits.plain_keys && std::ranges::any_of(head_.nodesOf(one), holds_text)) return false;
+  const std::vector<FoundValue>* found =
+      finder_.find(view(printed_), JsonText::kTemplate, last_key);
+  if (found == nullptr || finder_.metSlotInKey()) return false;
+  const char* counted = printed_.data();
+  ptrdiff_t slots = 0;
+  for (FoundValue value : *found) {
+    if (value.kind > JsonKind::kBare && !with_containers) value.text = {counted, 0};
+    const char* start = value.text.data();
+    slots += start >= counted ? std::count(counted, start, kSlotByte)
+                              : -std::count(start, counted, kSlotByte);
+    counted = start;
+    fields_.push_back({value.path, value.kind, value.element, static_cast<uint32_t>(slots),
+                       static_cast<uint32_t>(std::ranges::count(value.text, kSlotByte)),
+                       static_cast<uint32_t>(text_.size()),
+                       static_cast<uint32_t>(value.text.size())});
+    append(text_, value.text);
+    if (text_.size() > kMaxBodyBytes) throw std::bad_alloc();
+  }
+  return true;
 }
 
 void RecordFields::want(uint32_t id, const FieldTemplate& field,

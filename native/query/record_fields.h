@@ -1,8 +1,8 @@
 // Reads the values at some paths from the records of a block, without rebuilding them.
 //
-// The template of a plain record is parsed once, with a mark for each slot. A value is then a
-// little template of its own, and only its slots need decoding. Any other record is rebuilt and
-// parsed.
+// The template of a record is parsed once, with a mark for each slot. A value is then a little
+// template of its own, and only its slots need decoding. A record whose template does not show what
+// is wanted, as when it spans lines, is rebuilt and parsed.
 #pragma once
 
 #include <optional>
@@ -14,7 +14,7 @@
 
 namespace clp {
 
-/// A value in the template of a plain record.
+/// A value in the template of a record.
 struct FieldTemplate {
   uint32_t path;
   JsonKind kind;
@@ -57,6 +57,9 @@ class RecordFields {
   std::span<const FoundValue> findIn(std::string_view record);
 
  private:
+  /// Adds the template's fields. Returns false if it does not show them.
+  bool parse(const Template& one, size_t last_key, bool with_containers);
+
   const Head& head_;
   PathFinder finder_;
   std::vector<uint8_t> opaque_;

@@ -151,7 +151,7 @@ Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path
 Tally tallyPaths(Block& block, std::span<const Unit> units) {
   const Head& head = block.head();
   const auto opaque = [&](uint32_t id) {
-    return head.templates[id].traits.record && !head.templates[id].traits.plain_record;
+    return head.templates[id].traits.record && !head.templates[id].traits.plain_keys;
   };
   RowWalker walker(block, columnsToRebuild(head, opaque));
   Tally tally(head);

@@ -1,5 +1,5 @@
 // Counts the selected units of a block by their level, their time, or a field. No line of text is
-// rebuilt, and no plain record.
+// rebuilt, and no record whose template shows what is counted.
 #pragma once
 
 #include <span>

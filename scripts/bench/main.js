@@ -11,7 +11,10 @@ const sections = require('./sections');
 
 const program = new Command('npm run bench --')
   .argument('<dir>', 'the corpus: flat/SET.log, text.log and json.log')
-  .option('--queries <dir>', 'where text-queries.tsv is (default: with the corpus)')
+  .option(
+    '--queries <dir>',
+    'where text-queries.tsv, json-queries.tsv and peers.tsv are (default: with the corpus)',
+  )
   .option('--runs <n>', 'timed runs of each command', Number, 3)
   .addOption(new Option('--only <section...>', 'run only these').choices(Object.keys(sections)))
   .parse();

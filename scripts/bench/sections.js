@@ -17,33 +17,42 @@ const MEMORY_LIMIT = 350;
 /** @param {Bench} bench */
 function ratio({ corpus, targets }) {
   const archive = corpus.temporary('set.clp');
-  const rows = corpus.sets('text').map(({ name, path }) => {
-    once(`${CLP} compress -qf --threads 2 ${archive} ${quote(path)}`);
-    checkAnswer(
-      name,
-      once(`${CLP} decompress ${archive} | cksum`).output,
-      once(`cksum <${quote(path)}`).output,
+  const upstream = new Map(corpus.table('peers.tsv')?.map((row) => [row[0], Number(row[5])]));
+  for (const [kind, target] of /** @type {const} */ ([
+    ['text', 2.3],
+    ['json', 2.6],
+  ])) {
+    const rows = corpus.sets(kind).map(({ name, path }) => {
+      once(`${CLP} compress -qf --threads 2 ${archive} ${quote(path)}`);
+      checkAnswer(
+        name,
+        once(`${CLP} decompress ${archive} | cksum`).output,
+        once(`cksum <${quote(path)}`).output,
+      );
+      const [ours, zstd] = [`wc -c <${archive}`, `zstd -3 -c ${quote(path)} | wc -c`].map(
+        (command) => Number(once(command).output),
+      );
+      return { name, size: statSync(path).size, ours, zstd, theirs: upstream.get(name) ?? NaN };
+    });
+    printTable(
+      `Compression ratio of the ${kind} sets`,
+      ['Set', 'MB', 'zstd -3', 'Upstream CLP', 'clp', 'Times zstd'],
+      rows.map(({ name, size, ours, zstd, theirs }) => [
+        name,
+        ...[1e6, zstd, theirs, ours].map((bytes) => (bytes ? (size / bytes).toFixed(1) : '')),
+        (zstd / ours).toFixed(2),
+      ]),
     );
-    const [ours, zstd] = [`wc -c <${archive}`, `zstd -3 -c ${quote(path)} | wc -c`].map((command) =>
-      Number(once(command).output),
+    targets.add(
+      `Ratio of the ${kind} sets, times zstd -3`,
+      geometricMean(rows.map(({ ours, zstd }) => zstd / ours)),
+      'at least',
+      target,
     );
-    return { name, size: statSync(path).size, ours, zstd };
-  });
-  printTable(
-    'Compression ratio',
-    ['Set', 'MB', 'zstd -3', 'clp', 'Gain'],
-    rows.map(({ name, size, ours, zstd }) => [
-      name,
-      ...[size / 1e6, size / zstd, size / ours].map((value) => value.toFixed(1)),
-      (zstd / ours).toFixed(2),
-    ]),
-  );
-  targets.add(
-    'Ratio of the text sets, times zstd -3',
-    geometricMean(rows.map(({ ours, zstd }) => zstd / ours)),
-    'at least',
-    2.3,
-  );
+    const least = Math.min(...rows.map(({ ours, theirs }) => theirs / ours));
+    if (kind === 'json' && least)
+      targets.add("Ratio of the worst json set, times upstream's", least, 'at least', 1);
+  }
 }
 
 /** @param {Bench} bench */
@@ -159,6 +168,81 @@ function search({ corpus, targets, runs }) {
 }
 
 /** @param {Bench} bench */
+function json({ corpus, targets, runs }) {
+  const [log, archive, keys] = [
+    corpus.log('json'),
+    corpus.temporary('timed.clp'),
+    corpus.temporary('keys.log'),
+  ];
+  const [zstd, ours] = compare(
+    [
+      `zstd -3 --single-thread -c ${log} >/dev/null`,
+      `${CLP} compress -qf --threads 2 ${archive} ${log}`,
+    ],
+    runs,
+  );
+  targets.add('CPU to compress json.log, times zstd -3', ours.cpu / zstd.cpu, 'at most', 3);
+  targets.add('Peak MB, compress json.log', ours.megabytes, 'at most', MEMORY_LIMIT);
+
+  // Records in which no key is ever used twice.
+  const records = 2_500_000;
+  once(
+    `seq ${records} | awk '{ k = $1 * 7919; gsub(/./, "&x", k); print k }' | tr 0-9 g-p | awk '{ printf "{\\"%s\\":%d,\\"in\\":{\\"id-%s\\":\\"v%d\\"}}\\n", $1, NR, $1, NR }' >${keys}`,
+  );
+  const varied = [
+    once(`${CLP} compress -qf --threads 2 ${archive} ${keys}`),
+    once(`${CLP} search --threads 2 -c ${archive} --kql 'in.*: v*'`),
+  ];
+  checkAnswer('records with different keys', varied[1].output, String(records));
+  targets.add(
+    'Peak MB, every record with different keys',
+    Math.max(...varied.map(({ megabytes }) => megabytes)),
+    'at most',
+    MEMORY_LIMIT,
+  );
+}
+
+/** @param {Bench} bench */
+function kql({ corpus, targets, runs }) {
+  const { store, zstdCopies } = corpus.packed('json');
+  const queries = corpus.table('json-queries.tsv') ?? [['', 'level: *', 'has("level")']];
+  const tests = queries.map(([, , filter]) => `(try (${filter}) catch false)`).join(', ');
+  const program = `reduce inputs as $r ([]; [., ($r | [${tests}] | map(if . then 1 else 0 end))] | transpose | map(add))`;
+  const expected = JSON.parse(once(`jq -nc ${quote(program)} ${corpus.log('json')}`).output);
+  const [peer, ...ours] = compare(
+    [
+      `zstd -dc ${zstdCopies} | rg -c 'a word that is in no record'`,
+      ...queries.map(([, query]) => `${CLP} search --threads 2 -c ${store} --kql ${quote(query)}`),
+    ],
+    runs,
+  );
+  ours.forEach(({ output }, i) => checkAnswer(queries[i][1], Number(output), COPIES * expected[i]));
+  printTable(
+    'Counting KQL matches in ten copies of json.log',
+    ['Query', 'Records', 'zstd -dc | rg', 'clp', 'Gain'],
+    ours.map(({ output, wall }, i) => [
+      i + 1,
+      output,
+      seconds(peer.wall),
+      seconds(wall),
+      (peer.wall / wall).toFixed(1),
+    ]),
+  );
+  targets.add(
+    'Speed of KQL, times zstd -dc | rg',
+    geometricMean(ours.map(({ wall }) => peer.wall / wall)),
+    'at least',
+    5,
+  );
+  targets.add(
+    'Peak MB, KQL',
+    Math.max(...ours.map(({ megabytes }) => megabytes)),
+    'at most',
+    MEMORY_LIMIT,
+  );
+}
+
+/** @param {Bench} bench */
 function start({ corpus, targets, runs }) {
   const archive = corpus.temporary('tiny.clp');
   writeFileSync(join(corpus.scratch, 'tiny.log'), 'one line\n');
@@ -176,4 +260,4 @@ function start({ corpus, targets, runs }) {
   );
 }
 
-module.exports = { ratio, compress, decompress, search, start };
+module.exports = { ratio, compress, decompress, search, json, kql, start };

@@ -40,6 +40,20 @@ const Test kBytes("random bytes come back", [] {
   }
 });
 
+const Test kRecords("scraps of JSON come back, however they are cut", [] {
+  constexpr std::array kScraps = {"{",       "}",  "[",    "]",         ",",
+                                  "\n",      "\n", " ",    "\"a\":",    "1",
+                                  "{\"t\":", "{}", "\"\\", "{\"a\":1}", "10:00:07"};
+  for (uint64_t seed = 0; seed < 3000; ++seed) {
+    Random random(seed);
+    std::string text;
+    for (size_t left = 1 + random.below(40); left > 0; --left) text += random.pick(kScraps);
+    check(decodeAll(encodeText(text)) == text, "seed", seed);
+    const size_t cut = findLastCut(text, {}, {}).offset;
+    check(cut == 0 || text[cut - 1] == '\n', "seed", seed, "is cut within a line");
+  }
+});
+
 const Test kPortable("the portable scanner writes the same blocks", [] {
   for (uint64_t seed = 0; seed < 40; ++seed) {
     Random random(seed);

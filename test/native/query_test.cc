@@ -2,7 +2,9 @@
 
 #include "check.h"
 #include "format/frame.h"
+#include "query/decimal.h"
 #include "query/selection.h"
+#include "query/tally.h"
 #include "query/unit_printer.h"
 #include "support.h"
 
@@ -27,6 +29,66 @@ Query linesWith(const std::string& pattern) {
   query.lines = true;
   return query;
 }
+
+Query recordsWith(JsonPath path, Relation relation, const std::string& value) {
+  Query query;
+  query.kql = {{std::move(path)},
+               {{relation, Pattern(value, {true, {}}), value, {}}},
+               {{KqlStep::Kind::kFilter, 0}}};
+  return query;
+}
+
+const Test kDecimals("numbers compare by their exact value", [] {
+  const std::vector<std::vector<const char*>> ascending = {{"-1e400"},
+                                                           {"-10", "-1e1", "-10.00"},
+                                                           {"-0.05", "-5E-2"},
+                                                           {"0", "-0", "0.0e9", "+.0"},
+                                                           {"1e-400"},
+                                                           {"1", "1.0", "+1", "01", "1.", "0.1e1"},
+                                                           {"1.0000000000000000000001"},
+                                                           {"9007199254740992"},
+                                                           {"9007199254740993"},
+                                                           {"18446744073709551615"}};
+  for (size_t i = 0; i < ascending.size(); ++i) {
+    for (size_t j = 0; j < ascending.size(); ++j) {
+      for (const std::string_view a : ascending[i]) {
+        const std::string_view b = ascending[j].back();
+        check(Decimal::parse(a).value().compare(Decimal::parse(b).value()) == (i <=> j), a,
+              "against", b);
+      }
+    }
+  }
+  for (const char* text : {"", "-", ".", "1e", "1.2.3", "0x1", "e5"})
+    check(!Decimal::parse(text), text);
+});
+
+const Test kColumns("KQL on columns finds what a parse of each line finds", [] {
+  size_t found = 0;
+  for (uint64_t seed = 0; seed < 150; ++seed) {
+    Random random(seed);
+    const std::string log = randomLog(random, 300) + "\n";
+    const auto blocks = encodeText(log);
+    for (const Query& query :
+         {recordsWith({"n"}, Relation::kLess, std::to_string(random.below(100000))),
+          recordsWith({std::nullopt, "k"}, Relation::kEqual, "é*1*"),
+          recordsWith({"time"}, Relation::kEqual, "*10.0.3.1*")}) {
+      PathFinder finder(query.kql.value().paths);
+      Bytes scratch;
+      const auto holds = [&](const FoundValue& value) {
+        return query.kql->comparisons[0].holdsFor(value.kind, value.text, scratch);
+      };
+      std::string expected;
+      for (size_t start = 0; start < log.size(); start = log.find('\n', start) + 1) {
+        const Bytes line = padded(log.substr(start, log.find('\n', start) + 1 - start));
+        const auto* values = line[0] == '{' ? finder.find(view(line), JsonText::kReal) : nullptr;
+        if (values != nullptr && std::ranges::any_of(*values, holds)) expected += view(line);
+      }
+      check(search(blocks[0], query) == expected, "seed", seed);
+      found += expected.empty() ? 0 : 1;
+    }
+  }
+  check(found > 50, "only", found, "queries matched");
+});
 
 const Test kScan("search finds what fnmatch finds", [] {
   for (uint64_t seed = 0; seed < 120; ++seed) {
@@ -124,6 +186,10 @@ const Test kLies("a head that lies gives the right bytes or an error", [] {
         const Query query = linesWith("1*0");
         Selection selection(block, query, {});
         UnitPrinter(block, selection.list(), selection.times().data()).print(SIZE_MAX);
+        const Query positive = recordsWith({"n"}, Relation::kGreater, "100");
+        const PodVector<Unit> units = Selection(block, positive, {}).list();
+        tallyField(block, units, {"time"});
+        tallyPaths(block, units);
       } catch (const Error&) {
         ++refused;
       }

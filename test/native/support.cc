@@ -34,6 +34,8 @@ constexpr std::array kSuffixes = {"",       "Z",     " UTC",       "+05:30",
 
 std::string twoDigits(uint64_t value) { return std::to_string(100 + value).substr(1); }
 
+constexpr size_t kNothing = 100;
+
 struct Slot {
   size_t kind;
   uint64_t parameter;
@@ -42,6 +44,8 @@ struct Slot {
 std::string print(Slot slot, Random& random, uint64_t& running) {
   const uint64_t p = slot.parameter;
   switch (slot.kind) {
+    case kNothing:
+      return "";
     case 0:
       return std::to_string(running += random.below(5) * (p % 3 * 4 + 1));
     case 1:
@@ -86,6 +90,17 @@ std::string randomLog(Random& random, size_t lines) {
       for (size_t words = 1 + random.below(3); words > 0; --words) literal += random.pick(kWords);
       if (random.below(2) == 0) literal.insert(0, " ").append(" ");
     }
+  }
+  for (auto& pieces : templates) {
+    if (random.below(3) != 0) continue;
+    // A JSON record, with slots in its strings, its bare values and sometimes its keys.
+    constexpr std::array kJoints = {R"(","t":")",   R"(","a":{"k":[0,"\u00e9)",
+                                    R"(\n)",        R"(","level":")",
+                                    R"(","u":0,")", R"(":")"};
+    for (auto& piece : pieces) piece.second = random.pick(kJoints);
+    pieces.insert(pieces.begin(), {{kNothing, 0}, R"({"n":)"});
+    pieces.insert(pieces.begin() + 1, {{random.below(4), random.next()}, R"(,"time":")"});
+    pieces.back().second = random.below(4) == 0 ? R"("]}})" : R"("})";
   }
   std::string log;
   uint64_t running = random.below(100000);

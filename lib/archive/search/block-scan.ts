@@ -1,4 +1,4 @@
-// The search of one block: its index entry first, then its head, and its body only if it must.
+// The search of one block: its entry in the index first, then its head, and its body only if it must.
 import {
   native,
   type NativeBatch,
@@ -9,7 +9,9 @@ import {
   type UnitRange,
   type Workers,
 } from '../../native';
+import type { Labels } from '../../options';
 import type { CompiledQuery } from '../../query/query';
+import { type SourcePart, sumOf } from '../catalog';
 import type { StoredBlock } from '../reader';
 import { Hits } from './hits';
 import type { SearchStats } from './stats';
@@ -22,8 +24,29 @@ export interface ScanContext {
   withTimes: boolean;
 }
 
+/** What KQL finds where an event has nothing of the name. */
+const kqlLabelsOf = (part: SourcePart): Labels => ({ ...part.labels, $_filename: part.name });
+
 /** What a scan is for: `counts`, `matches`, or `tally`. */
 export type Goal = 'count' | 'list' | TallySpec;
+
+/** Whether the index leaves a chance of a match in the block. It counts the block in `stats`. */
+export function passesIndex({ entry, parts }: StoredBlock, { query, stats }: ScanContext): boolean {
+  const { times, source, blockTest } = query;
+  const wanted = source ? parts.filter(source) : parts;
+  const { minTime, maxTime } = entry;
+  const inTime =
+    !times || (minTime <= maxTime && minTime <= times.latest && maxTime >= times.earliest);
+  const passes =
+    wanted.length > 0 &&
+    inTime &&
+    (blockTest?.(entry.keyPrefixes, wanted.map(kqlLabelsOf)) ?? true);
+  if (times) stats.untimedEvents += sumOf(wanted, 'events') - sumOf(wanted, 'timedEvents');
+  stats.blocks++;
+  stats.blocksSkipped += passes ? 0 : 1;
+  stats.bytesStored += entry.headBytes + entry.bodyBytes;
+  return passes;
+}
 
 /** Its steps must be awaited one by one, and `close` must come last. */
 export class BlockScan {
@@ -44,12 +67,6 @@ export class BlockScan {
     const { block } = this;
     const { query, stats, workers } = this.context;
     const flags = block.parts.map((part) => query.source?.(part) ?? true);
-    stats.blocks++;
-    stats.bytesStored += block.entry.headBytes + block.entry.bodyBytes;
-    if (!this.#mayMatch(flags)) {
-      stats.blocksSkipped++;
-      return this;
-    }
     try {
       const scan = await this.#open(
         flags.includes(false) ? Buffer.from(flags.map(Number)) : undefined,
@@ -111,22 +128,13 @@ export class BlockScan {
     }
   }
 
-  #mayMatch(flags: boolean[]): boolean {
-    const { times } = this.context.query;
-    const wanted = this.block.parts.filter((_, i) => flags[i]);
-    if (!times || wanted.length === 0) return wanted.length > 0;
-    for (const part of wanted) this.context.stats.untimedEvents += part.events - part.timedEvents;
-    const { minTime, maxTime } = this.block.entry;
-    return minTime <= maxTime && minTime <= times.latest && maxTime >= times.earliest;
-  }
-
   async #open(sourceFlags: Buffer | undefined): Promise<Scan> {
     const { block } = this;
     const { query, stats, workers } = this.context;
     const head = await block.readHead();
     stats.bytesRead += head.length;
-    const labels = (query.usesLabels ? block.parts : []).map((part) =>
-      Buffer.from(JSON.stringify({ ...part.labels, $_filename: part.name })),
+    const labels = (query.blockTest ? block.parts : []).map((part) =>
+      Buffer.from(JSON.stringify(kqlLabelsOf(part))),
     );
     const opened = await block.run(
       native.openScan(workers, query.native, head, sourceFlags, labels),

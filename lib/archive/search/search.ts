@@ -5,7 +5,7 @@ import { type CompiledQuery, type QueryOptions } from '../../query/query';
 import type { SourcePart } from '../catalog';
 import type { Collection } from '../collection';
 import type { StoredBlock } from '../reader';
-import { BlockScan, type Goal, type ScanContext } from './block-scan';
+import { BlockScan, type Goal, passesIndex, type ScanContext } from './block-scan';
 import { ContextFinder } from './context';
 import type { Hits } from './hits';
 import { emptyStats, type SearchStats } from './stats';
@@ -40,7 +40,7 @@ export class Search {
     const before = checkCount('before', this.options.before, 0);
     const after = checkCount('after', this.options.after, 0);
     let finder: ContextFinder | undefined;
-    for await (const [scan, context] of this.#scans('list', withTimes)) {
+    for await (const [scan, context] of this.#scans('list', withTimes, before + after > 0)) {
       if (before + after > 0) finder ??= new ContextFinder(before, after, context);
       const matches = this.#limited(scan);
       for await (const hits of finder?.surround(scan, matches) ?? matches) {
@@ -106,7 +106,12 @@ export class Search {
     }
   }
 
-  async *#scans(goal: Goal, withTimes: boolean): AsyncGenerator<[BlockScan, ScanContext]> {
+  /** Context may lie in a block that has no match, so it needs to see `everyBlock`. */
+  async *#scans(
+    goal: Goal,
+    withTimes: boolean,
+    everyBlock = false,
+  ): AsyncGenerator<[BlockScan, ScanContext]> {
     const threads = checkThreads(this.options);
     const context = {
       query: this.query,
@@ -118,9 +123,17 @@ export class Search {
     const scans = this.collection.mapBlocks(
       this.options,
       3 * threads,
-      (block) => new BlockScan(block, context).prepare(goal),
-      (scan) => {
-        scan.close();
+      (block) => {
+        const scan = new BlockScan(block, context);
+        return everyBlock && !passesIndex(block, context)
+          ? Promise.resolve(scan)
+          : scan.prepare(goal);
+      },
+      {
+        wanted: (block) => everyBlock || passesIndex(block, context),
+        dispose: (scan) => {
+          scan.close();
+        },
       },
     );
     try {

@@ -2,7 +2,7 @@
 export interface SearchStats {
   /** The blocks that the search came to. Each is counted in one of the next three. */
   blocks: number;
-  /** Dropped by time, source or label, without a read. */
+  /** Dropped by time, source, label or the keys of their records, without a read. */
   blocksSkipped: number;
   /** Settled by their templates and dictionaries. */
   blocksHeadOnly: number;

@@ -3,6 +3,7 @@ import type { KqlSpec } from '../../native';
 import { invalid } from '../../options';
 import { caseClassesOf } from '../case';
 import { toNativePath } from '../path';
+import { type BlockTest, blockTestOf } from './block-test';
 import { parseKql, RELATIONS, STEP_KINDS } from './parser';
 
 const optionalBytes = (text: string | undefined): Buffer | undefined =>
@@ -15,16 +16,17 @@ export function compileKql(
     negate: boolean;
     onWarning: ((message: string) => void) | undefined;
   },
-): KqlSpec {
+): { spec: KqlSpec; blockTest: BlockTest } {
   if (typeof query !== 'string') throw invalid('kql', 'a string', query);
-  const { filters, steps, ambiguous } = parseKql(query);
+  const kql = parseKql(query);
+  const { filters, steps, ambiguous } = kql;
   if (ambiguous) {
     options.onWarning?.(
       '"a OR b AND c" means "a OR (b AND c)" here, but "(a OR b) AND c" in upstream CLP; add brackets to say which',
     );
   }
   if (options.negate) steps.push({ kind: 'NOT', operand: 1 });
-  return {
+  const spec = {
     filters: filters.map(({ path, relation, pattern, spelling, time }) => ({
       path: toNativePath(path),
       relation: RELATIONS.indexOf(relation),
@@ -37,6 +39,7 @@ export function compileKql(
       options.ignoreCase ? filters.map(({ pattern }) => pattern).join('') : '',
     ),
   };
+  return { spec, blockTest: blockTestOf(kql) };
 }
 
 /** Whether a text query is more likely KQL that lacks its flag. */

@@ -1,0 +1,46 @@
+// Collects how the top-level keys of a block's records begin. The index keeps the list, so that a
+// KQL query passes over a block of other kinds of logs without reading any of it.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "parse/intern_table.h"
+#include "parse/json_scanner.h"
+
+namespace clp {
+
+class KeyPrefixes : public JsonVisitor {
+ public:
+  void clear() { prefixes_.clear(); }
+
+  /// `record` must be followed by `kPadding` readable bytes.
+  void add(std::string_view record, JsonText kind) {
+    if (prefixes_.size() <= kMaxPrefixes) scanRecord(record, kind, *this);
+  }
+
+  /// Every top-level key starts with one of these. They are printable ASCII, without dots.
+  std::vector<std::string> list() const {
+    if (prefixes_.size() > kMaxPrefixes) return {""};
+    std::vector<std::string> all;
+    for (uint32_t id = 0; id < prefixes_.size(); ++id) all.emplace_back(prefixes_[id]);
+    return all;
+  }
+
+  // For the scanner.
+  bool key(std::string_view key) {
+    const auto plain = [](char c) { return c >= ' ' && c <= '~' && c != '.' && c != '\\'; };
+    key = key.substr(0, kMaxSize);
+    prefixes_.intern({key.begin(), std::ranges::find_if_not(key, plain)});
+    return false;
+  }
+
+ private:
+  static constexpr size_t kMaxPrefixes = 200;
+  static constexpr size_t kMaxSize = 12;
+
+  StringTable prefixes_;
+};
+
+}  // namespace clp
