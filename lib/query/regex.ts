@@ -24,11 +24,16 @@ export class RegexMatcher {
 
   /** Whether any line of an event matches. */
   matches(event: Buffer): boolean {
-    const lines = event.toString().split(/\r?\n/);
-    if (lines.at(-1) === '') lines.pop();
-    return lines.some((line) =>
-      this.#expressions.some((one) => (this.wholeLine ? one.testExact(line) : one.test(line))),
-    );
+    const lines = event.toString().split('\n');
+    return lines.some((line, i) => {
+      const ended = i < lines.length - 1;
+      if (!ended && line === '') return false;
+      // `$` matches before the "\r" of "\r\n", but an expression may still ask for that "\r".
+      const bare = ended && line.endsWith('\r') ? line.slice(0, -1) : line;
+      return this.#expressions.some((one) =>
+        this.wholeLine ? one.testExact(bare) : one.test(bare) || (bare !== line && one.test(line)),
+      );
+    });
   }
 
   /** The start and end of each match in an event, in bytes. */

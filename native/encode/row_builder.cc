@@ -47,6 +47,7 @@ void chooseTimeSlot(std::string_view skeleton, const uint64_t* values, int64_t t
 
 void RowBuilder::reset(const RecordKeys& keys) {
   records_.reset(keys);
+  lifter_.reset();
   variant_nodes_ = 0;
   last_time_ = 0;
 }
@@ -77,13 +78,15 @@ void RowBuilder::addLine(const Row& row, LineRole role, EventState& event) {
   add(row, id, traits, event.time);
 }
 
-void RowBuilder::addRecord(const Row& row, std::string_view whole, const SourceProfile& profile) {
+void RowBuilder::addRecord(Row row, std::string_view whole, const SourceProfile& profile) {
+  const bool in_one_skeleton = !row.skeleton.empty() && whole.size() <= row.text.size() + 1;
+  if (in_one_skeleton) row.skeleton = lifter_.lift(row.skeleton, block_.values, row.first_value);
   const uint32_t id = internSkeleton(row);
   const uint64_t* values = block_.values.data() + row.first_value;
   RowTraits traits;
   traits.starts_event = true;
   std::optional<RecordMeaning> meaning;
-  if (row.skeleton.empty() || whole.size() > row.text.size() + 1) {
+  if (!in_one_skeleton) {
     meaning = records_.read(whole, profile);
     if (meaning) block_.key_prefixes.add(whole, JsonText::kReal);
   } else {
@@ -103,15 +106,9 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
   Skeleton& skeleton = block_.skeletons[skeleton_id];
   template_text_.clear();
   kinds_.clear();
-  bool plain_slots = true;
-  for (std::string_view rest = block_.skeleton_texts[skeleton_id]; !rest.empty();) {
-    const Piece piece = takePiece(rest);
-    append(template_text_, piece.literal);
-    if (piece.kind.isEnd()) break;
-    template_text_.push(kSlotByte);
-    kinds_.push_back(piece.kind);
-    plain_slots &= piece.kind.type() != SlotType::kTime;
-  }
+  appendSkeletonText(block_.skeleton_texts[skeleton_id], template_text_, kinds_);
+  const bool plain_slots =
+      std::ranges::none_of(kinds_, [](SlotKind kind) { return kind.type() == SlotType::kTime; });
   // Keys are needed only up to the last record's slots.
   if (const size_t end = skeleton.first_slot + skeleton.slot_count; end > block_.slot_keys.size()) {
     block_.slot_keys.commit(block_.slot_keys.room(end - block_.slot_keys.size()) +

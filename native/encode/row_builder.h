@@ -3,6 +3,7 @@
 
 #include "encode/record_meaning.h"
 #include "encode/scanned_block.h"
+#include "encode/string_lifter.h"
 
 namespace clp {
 
@@ -31,7 +32,7 @@ class RowBuilder {
   /// Adds a line to the last run. A line that starts an event gives `event` its level.
   void addLine(const Row& row, LineRole role, EventState& event);
   /// Adds the first row of what may be a record. `whole` is the record, with any further lines.
-  void addRecord(const Row& row, std::string_view whole, const SourceProfile& profile);
+  void addRecord(Row row, std::string_view whole, const SourceProfile& profile);
 
  private:
   uint32_t internSkeleton(const Row& row);
@@ -41,6 +42,7 @@ class RowBuilder {
 
   ScannedBlock& block_;
   RecordReader records_;
+  StringLifter lifter_{block_.words};
   Bytes template_text_;
   std::vector<SlotKind> kinds_;
   size_t variant_nodes_ = 0;

@@ -89,6 +89,20 @@ test('records are events in every layout, and across blocks', async (t) => {
   }
 });
 
+test('strings that vary are values, and do not multiply templates', async (t) => {
+  const name = (n) => n.toString(26).replace(/\d/g, (digit) => 'qrstuvwxyz'[digit]);
+  const lines = Array.from(
+    { length: 2000 },
+    (_, i) => `{"user":"${name(i % 700)}","n":${i},"city":"new ${name(i % 31)}"}\n`,
+  );
+  const archive = await new Workspace(t).open(lines.join(''));
+  const [commonest] = (await archive.info({ templates: 1 })).templates;
+  assert.equal(commonest.template, '{"user":"<word>","n":<int>,"city":"<word>"}');
+  assert.ok(commonest.lines > 1980);
+  assert.equal(await archive.count({ kql: `user: ${name(699)}` }), 2);
+  assert.equal(await archive.count(`w ${name(30)}"}`), 64);
+});
+
 test('a record ends a text event, and takes no continuation lines', async (t) => {
   const events = [
     '2024-03-01 10:00:07 INFO got\n  {"indented":1}',

@@ -149,6 +149,12 @@ test('queries that have broken other tools', async (t) => {
   await assert.rejects(archive.count('(a', { regex: true }), { code: 'CLP_BAD_QUERY' });
 });
 
+test('$ ignores the \\r of \\r\\n, which an expression can still find', async (t) => {
+  const archive = await new Workspace(t).open('dos\r\nunix\n');
+  assert.deepEqual(await messagesOf(archive, '[sx]$', { regex: true }), ['dos', 'unix']);
+  assert.deepEqual(await messagesOf(archive, '\\r', { regex: true }), ['dos']);
+});
+
 test('case is ignored in words with digits', async (t) => {
   const archive = await new Workspace(t).open('user Bob7\nuser BOB7\nuser bob7\nuser bob8\n');
   assert.equal(await archive.count('bob7', { ignoreCase: true }), 3);

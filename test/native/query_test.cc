@@ -71,6 +71,7 @@ const Test kColumns("KQL on columns finds what a parse of each line finds", [] {
     for (const Query& query :
          {recordsWith({"n"}, Relation::kLess, std::to_string(random.below(100000))),
           recordsWith({std::nullopt, "k"}, Relation::kEqual, "é*1*"),
+          recordsWith({"u"}, Relation::kEqual, "bb*"),
           recordsWith({"time"}, Relation::kEqual, "*10.0.3.1*")}) {
       PathFinder finder(query.kql.value().paths);
       Bytes scratch;

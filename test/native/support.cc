@@ -35,6 +35,7 @@ constexpr std::array kSuffixes = {"",       "Z",     " UTC",       "+05:30",
 std::string twoDigits(uint64_t value) { return std::to_string(100 + value).substr(1); }
 
 constexpr size_t kNothing = 100;
+constexpr size_t kLetters = 101;
 
 struct Slot {
   size_t kind;
@@ -46,6 +47,8 @@ std::string print(Slot slot, Random& random, uint64_t& running) {
   switch (slot.kind) {
     case kNothing:
       return "";
+    case kLetters:
+      return std::string(1 + random.below(9), static_cast<char>('a' + random.below(26)));
     case 0:
       return std::to_string(running += random.below(5) * (p % 3 * 4 + 1));
     case 1:
@@ -94,13 +97,15 @@ std::string randomLog(Random& random, size_t lines) {
   for (auto& pieces : templates) {
     if (random.below(3) != 0) continue;
     // A JSON record, with slots in its strings, its bare values and sometimes its keys.
-    constexpr std::array kJoints = {R"(","t":")",   R"(","a":{"k":[0,"\u00e9)",
-                                    R"(\n)",        R"(","level":")",
-                                    R"(","u":0,")", R"(":")"};
+    constexpr std::array kJoints = {R"(","t":")", R"(\u00e9)", R"(\n)", R"(","level":")",
+                                    R"(","k":")"};
     for (auto& piece : pieces) piece.second = random.pick(kJoints);
-    pieces.insert(pieces.begin(), {{kNothing, 0}, R"({"n":)"});
-    pieces.insert(pieces.begin() + 1, {{random.below(4), random.next()}, R"(,"time":")"});
-    pieces.back().second = random.below(4) == 0 ? R"("]}})" : R"("})";
+    pieces.insert(pieces.begin(), {{{kNothing, 0}, R"({"n":)"},
+                                   {{random.below(4), random.next()}, R"(,"time":")"},
+                                   {{random.below(13), random.next()}, R"(","u":")"},
+                                   {{kLetters, 0}, R"(","a":{"k":[0,{"k":"\u00e9)"}});
+    pieces.back().second = R"("}]},"x)";
+    pieces.push_back({{random.below(3) == 0 ? 4 : kNothing, 9}, R"(":1})"});
   }
   std::string log;
   uint64_t running = random.below(100000);

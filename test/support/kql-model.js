@@ -39,7 +39,7 @@ function valueMaker(random, depth) {
         random.pick([(random.below(300) / 10).toFixed(2), `${random.below(9)}e0`]),
       );
     case 3:
-      return string(() => random.pick(WORDS));
+      return string(() => random.pick(WORDS) + (random.oneIn(2) ? random.pick(WORDS) : ''));
     case 4:
       return string(() => `job ${random.below(12)} on 10.0.0.${random.below(5)}`);
     case 5:

@@ -1,0 +1,72 @@
+// The tokenizer finds only variables that have digits, so a record's user names, paths and other
+// plain strings would each make a new template. Once a path has shown many of them, this lifts its
+// strings out of the skeleton and makes them words.
+#pragma once
+
+#include <vector>
+
+#include "parse/intern_table.h"
+#include "parse/json_scanner.h"
+#include "parse/skeleton.h"
+
+namespace clp {
+
+/// Appends a skeleton's text, with `kSlotByte` for each slot, and lists the slots' kinds.
+void appendSkeletonText(std::string_view skeleton, Bytes& text, std::vector<SlotKind>& kinds);
+
+class StringLifter : public JsonVisitor {
+ public:
+  /// Lifted strings are numbered in `words`, which must outlive this.
+  explicit StringLifter(StringTable& words) : words_(words) {}
+
+  void reset();
+
+  /// Takes the skeleton of what may be a record, whose values are those from `first_value` on. Adds
+  /// the lifted words to them, and returns the new skeleton, which is valid until the next call.
+  std::string_view lift(std::string_view skeleton, PodVector<uint64_t>& values, size_t first_value);
+
+  // For the scanner.
+  bool key(std::string_view key);
+  void endKey() { paths_.pop_back(); }
+  bool enter(JsonKind kind) {
+    open_arrays_ += kind == JsonKind::kArray ? 1 : 0;
+    return true;
+  }
+  void value(JsonKind kind, std::string_view text, bool in_array);
+
+ private:
+  /// A word, and how many of the tokenizer's values come before it.
+  struct Lifted {
+    uint32_t after;
+    uint32_t word;
+  };
+
+  /// What becomes of one skeleton. With no words, nothing does.
+  struct Result {
+    uint32_t first_word;
+    uint32_t word_count;
+    uint32_t skeleton;
+  };
+
+  Result study(std::string_view skeleton);
+
+  StringTable& words_;
+  /// A cache, by the tokenizer's skeleton.
+  StringTable originals_;
+  std::vector<Result> results_;
+  std::vector<Lifted> lifted_;
+  StringTable rewritten_;
+  /// The number of distinct strings at each path, counted until there are enough.
+  KeyTable counted_paths_;
+  std::vector<uint32_t> counts_;
+  KeyTable counted_strings_;
+
+  std::vector<uint64_t> paths_;
+  unsigned open_arrays_ = 0;
+  std::vector<std::string_view> strings_;
+  Bytes text_;
+  std::vector<SlotKind> kinds_;
+  Bytes skeleton_;
+};
+
+}  // namespace clp
