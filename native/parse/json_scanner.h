@@ -76,7 +76,7 @@ class JsonScanner {
   bool string(std::string_view& content) {
     constexpr uint64_t kEach = 0x0101010101010101;
     const char* const begin = at_;
-    const uint64_t line_end = slots_ ? '"' : '\n';
+    const uint64_t line_end = slots_ ? uint64_t{'"'} : uint64_t{'\n'};
     while (at_ < end_) {
       if (end_ - at_ >= 8) {
         const auto word = load<uint64_t>(at_);
@@ -140,8 +140,12 @@ class JsonScanner {
     } else if (*at_ == '{' || *at_ == '[') {
       kind = *at_ == '{' ? JsonKind::kObject : JsonKind::kArray;
       if (depth == kMaxJsonDepth) return false;
-      const bool valid = kReport && visitor_.enter(kind) ? container<kReport>(depth + 1)
-                                                         : container<false>(depth + 1);
+      bool valid = false;
+      if constexpr (kReport) {
+        valid = visitor_.enter(kind) ? container<true>(depth + 1) : container<false>(depth + 1);
+      } else {
+        valid = container<false>(depth + 1);
+      }
       if (!valid) return false;
       text = {begin, at_};
     } else {

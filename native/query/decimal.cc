@@ -66,7 +66,8 @@ std::strong_ordering Decimal::compare(const Decimal& other) const {
        std::is_eq(order) && !(a.empty() && b.empty());) {
     order = next(a) <=> next(b);
   }
-  return sign_ > 0 ? order : 0 <=> order;
+  if (sign_ > 0 || std::is_eq(order)) return order;
+  return std::is_lt(order) ? std::strong_ordering::greater : std::strong_ordering::less;
 }
 
 }  // namespace clp

@@ -76,7 +76,8 @@ bool RecordFields::parse(const Template& one, size_t last_key, bool with_contain
   const char* counted = printed_.data();
   ptrdiff_t slots = 0;
   for (FoundValue value : *found) {
-    if (value.kind > JsonKind::kBare && !with_containers) value.text = {counted, 0};
+    if (value.kind > JsonKind::kBare && !with_containers)
+      value.text = value.text.substr(value.text.size());
     const char* start = value.text.data();
     slots += start >= counted ? std::count(counted, start, kSlotByte)
                               : -std::count(start, counted, kSlotByte);
