@@ -36,7 +36,8 @@ if(CMAKE_JS_VERSION)
   add_library(clp SHARED ${BINDING_SOURCES} ${CMAKE_JS_SRC})
   set_target_properties(clp PROPERTIES PREFIX "" SUFFIX .node)
   target_include_directories(clp SYSTEM PRIVATE ${CMAKE_JS_INC})
-  target_compile_definitions(clp PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
+  target_compile_definitions(clp PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS
+                                         NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
   target_link_libraries(clp PRIVATE core ${CMAKE_JS_LIB})
 endif()
 

@@ -23,6 +23,15 @@ export type Query<Options> = string | readonly string[] | Options;
 
 export interface PrintOptions extends SearchOptions, Layout, FieldLayout {}
 
+// prettier-ignore
+const QUERY_OPTIONS: Record<keyof PrintOptions, true> = {
+  text: true, kql: true, fixed: true, regex: true, ignoreCase: true, wholeLine: true, invert: true,
+  lines: true, since: true, until: true, minLevel: true, source: true, labels: true, limit: true,
+  before: true, after: true, fields: true, csv: true, format: true, sourceNames: true,
+  lineNumbers: true, color: true, threads: true, signal: true, onError: true, onWarning: true,
+  onStats: true,
+};
+
 export interface VerifyResult {
   /** The blocks that are intact, and what they hold. */
   blocks: number;
@@ -164,11 +173,16 @@ class OpenArchive implements Archive {
     if (!isText && query !== undefined && (typeof query !== 'object' || query instanceof RegExp)) {
       throw invalid('the query', 'a string, an array of strings or an object of options', query);
     }
-    return {
+    const options = {
       ...this.#defaults,
       ...(isText ? { text: query } : (query as Options)),
       ...more,
-    } as Options;
+    };
+    // A misspelt option would silently give another answer.
+    const unknown = Object.keys(options).find((name) => !Object.hasOwn(QUERY_OPTIONS, name));
+    if (unknown !== undefined)
+      throw invalid('an option', `one of ${Object.keys(QUERY_OPTIONS).join(', ')}`, unknown);
+    return options as Options;
   }
 
   async #start(options: SearchOptions, fields?: readonly string[]): Promise<Search> {

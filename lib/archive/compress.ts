@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { ClpError, nativeError } from '../errors';
 import { Batcher, BLOCK_BYTES, type TextBatch } from '../input/batcher';
 import type { Input } from '../input/source';
@@ -64,6 +65,8 @@ function checkInputs(inputs: unknown): Input[] {
   if (list.length === 0) throw invalid('inputs', 'at least one path, stream or buffer', inputs);
   return list.map((input) => {
     if (typeof input === 'string') return checkPath('an input', input);
+    // A stream that fails before its turn would end the process. Reading it gives the error again.
+    if (input instanceof EventEmitter) input.on('error', () => undefined);
     if (input instanceof Uint8Array || Symbol.asyncIterator in Object(input)) return input as Input;
     throw invalid('an input', 'a path, a stream or bytes', input);
   });

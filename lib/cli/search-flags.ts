@@ -119,7 +119,7 @@ export function addSearchFlags(command: Command): Command {
     .option('-B, --before-context <n>', 'also print this many events before each match', parseCount)
     .option('-C, --context <n>', 'both -A and -B', parseCount)
     .option('-H, --with-filename', 'print source names (default: if there are several)')
-    .option('--no-filename', 'never print source names')
+    .option('-h, --no-filename', 'never print source names')
     .addOption(
       new Option('--color <when>', 'colour the matches (default: auto)').choices(COLOR_CHOICES),
     )

@@ -122,7 +122,13 @@ async function run(words: string[], flags: SearchFlags): Promise<void> {
     if (stats && flags.stats) printStats(stats);
     if (found) return;
     process.exitCode ??= EXIT_NO_MATCH;
-    if (text && !options.fixed && !options.regex && !flags.quiet) await hint(text);
+    if (flags.quiet || process.exitCode !== EXIT_NO_MATCH) return;
+    if (stats?.blocks === 0) warn(`there are no archives (*.clp) in ${paths.join(', ')}`);
+    else if (/\blevel\s*:\s*\(?"?[a-z]/i.test(flags.kql ?? ''))
+      warn(
+        'KQL compares a level as it is written; --min-level knows numbers, cases and text logs too',
+      );
+    else if (text && !options.fixed && !options.regex) await hint(text);
   });
 }
 
@@ -130,6 +136,7 @@ export function defineSearch(program: Command): void {
   const command = program
     .command('search')
     .alias('s')
+    .helpOption('--help', 'display help for command')
     .summary('find events without decompressing')
     .description(
       'Find events without decompressing. The query is a substring: * is any text, ? is one ' +

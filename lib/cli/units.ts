@@ -17,7 +17,8 @@ export function formatCount(count: number, noun: string): string {
 }
 
 export function formatShare(part: number, whole: number): string {
-  return `${(whole === 0 ? 0 : (100 * part) / whole).toFixed(1)}%`;
+  const share = whole === 0 ? 0 : (100 * part) / whole;
+  return `${(part < whole ? Math.min(share, 99.9) : share).toFixed(1)}%`;
 }
 
 /** Shows control characters as escapes, so that a name or a template keeps to its line. */

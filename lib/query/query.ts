@@ -73,6 +73,15 @@ function timesOf({ since, until }: QueryOptions): CompiledQuery['times'] {
   };
 }
 
+/** A line may hold several records, or a part of one. */
+export function checkWholeEvents(lines: boolean | undefined): void {
+  if (lines)
+    throw new ClpError(
+      'CLP_INVALID_ARGUMENT',
+      'fields belong to whole events, so they cannot be used with --lines',
+    );
+}
+
 export async function compileQuery(
   options: QueryOptions,
   fieldNames: readonly string[] = [],
@@ -106,6 +115,7 @@ export async function compileQuery(
           onWarning: options.onWarning,
         });
   const fields = checkStrings('fields', fieldNames).map((name) => parsePath('a field', name));
+  if (fields.length > 0) checkWholeEvents(options.lines);
   const times = timesOf(options);
   const lines = options.lines ?? false;
   const spec = {

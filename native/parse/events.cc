@@ -70,8 +70,10 @@ LineRole readHeader(std::string_view line, const Stamp* stamp, const SourceProfi
     state.time = profile.timeOf(*stamp);
     return LineRole::kStarts;
   }
-  if (profile.epoch_field >= 0) {
-    if (const auto time = epochInField(line, static_cast<size_t>(profile.epoch_field))) {
+  // A name with a space in it, or an empty one, moves the epoch by a field.
+  for (const int field : {profile.epoch_field, profile.epoch_field + 1, profile.epoch_field - 1}) {
+    if (profile.epoch_field < 0 || (profile.epoch_field == 0 && field != 0)) break;
+    if (const auto time = epochInField(line, static_cast<size_t>(field))) {
       state.open = true;
       state.time = time;
       return LineRole::kStarts;

@@ -23,11 +23,25 @@ bool satisfies(std::strong_ordering order, Relation relation) {
   }
 }
 
+/// An ISO date may also lack its seconds, or its whole clock.
+std::optional<int64_t> instantOf(std::string_view text) {
+  constexpr size_t kDateSize = 10;
+  constexpr size_t kThroughMinutes = 16;
+  std::string whole(text.substr(0, 64));
+  if (text.size() == kDateSize && text[4] == '-') {
+    whole += "T00:00:00";
+  } else if (text.size() >= kThroughMinutes && text[13] == ':' && text[4] == '-' &&
+             !text.substr(kThroughMinutes).starts_with(':')) {
+    whole.insert(kThroughMinutes, ":00");
+  }
+  return timeOfScalar(whole, SourceProfile());
+}
+
 /// A number too small to be an epoch counts as upstream counts it: nanoseconds if it is whole, and
 /// seconds if not.
 std::optional<std::strong_ordering> compareWithTime(JsonKind kind, std::string_view text,
                                                     int64_t time) {
-  if (const std::optional<int64_t> own = timeOfScalar(text, SourceProfile())) return *own <=> time;
+  if (const std::optional<int64_t> own = instantOf(text)) return *own <=> time;
   const std::optional<Decimal> number =
       kind == JsonKind::kBare ? Decimal::parse(text) : std::nullopt;
   if (!number) return {};

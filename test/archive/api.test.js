@@ -37,6 +37,14 @@ test('an unreadable input rejects once the rest is stored', async (t) => {
   assert.equal(String(await restoredBytes(space.path('a.clp'))), 'kept\n');
 });
 
+test('a stream that fails before its turn is one unreadable input', async (t) => {
+  const space = new Workspace(t, { a: 'kept\n' });
+  const errors = [];
+  const inputs = [space.path('a'), fs.createReadStream(space.path('gone'))];
+  const path = await space.store(inputs, { onError: (error) => errors.push(error.code) });
+  assert.deepEqual([errors, String(await restoredBytes(path))], [['CLP_INPUT'], 'kept\n']);
+});
+
 test('what a stream gave before it failed is stored', async (t) => {
   const space = new Workspace(t);
   async function* failing() {
@@ -109,10 +117,10 @@ test('a worker thread can search, and can be ended in the middle of one', async 
     const archive = await require(${JSON.stringify(require.resolve('../..'))}).openArchive(${JSON.stringify(path)});
     for (;;) require('node:worker_threads').parentPort.postMessage(await archive.count('*1*', { invert: true, minLevel: 'info' }) + await archive.count());
   })()`;
-  for (let round = 0; round < 5; round++) {
+  for (let round = 0; round < 30; round++) {
     const worker = new Worker(source, { eval: true });
     assert.ok((await once(worker, 'message'))[0] >= 2000);
-    await new Promise((resolve) => setTimeout(resolve, round * 3));
+    await new Promise((resolve) => setTimeout(resolve, round % 7));
     assert.equal(await worker.terminate(), 1);
   }
 });
@@ -130,6 +138,8 @@ test('a wrong argument is named, with what it accepts', async (t) => {
     [() => compress(space.path('a.clp'), 'x', { labels: { a: 1 } }), /labels must be/],
     [() => decompress(space.path('0.clp')), /destination must be a path/],
     [() => openArchive(undefined), /archive must be a path/],
+    [() => archive.count({ query: 'x' }), /an option must be one of text, .*not 'query'/],
+    [() => archive.countBy('a', { lines: true }), /cannot be used with --lines/],
     [() => archive.count(/x/), /query must be a string/],
     [() => archive.count({ threads: 0 }), /threads must be/],
     [() => archive.count({ since: 'yesterday' }), /since must be a date/],

@@ -73,6 +73,14 @@ test('a missing year comes from the mtime, and rolls over', async (t) => {
   ]);
 });
 
+test('an epoch is found one field away from its usual place', async (t) => {
+  const events = await eventsOf(
+    t,
+    '1 a b 1709287207 x\n2 a b 1709287207 x\n3 a b 1709287207 x\n4 a 1709287207 x\n5 a b c 1709287207 x\n',
+  );
+  assert.deepEqual(timesOf(events), Array(5).fill('2024-03-01T10:00:07.000Z'));
+});
+
 test('without timestamps, each line is an event', async (t) => {
   const events = await eventsOf(
     t,

@@ -200,6 +200,16 @@ test('times compare as instants, however they are written', (t) =>
     },
   ));
 
+test('a date without seconds or without a clock is a time', (t) =>
+  assertFinds(
+    t,
+    ['{"d":"2024-03-02"}', '{"d":"2024-03-02 10:00"}', '{"d":"2024-03-02T11:00+01:00"}'],
+    {
+      'd: date(2024-03-02)': '1',
+      'd: date(2024-03-02T10:00:00Z)': '2 3',
+    },
+  ));
+
 test('labels and the source stand in for a key that an event lacks', async (t) => {
   const space = new Workspace(t, { 'a.log': '{"env":"dev"}\n{"n":1}\ntext\n', 'b.log': 'text\n' });
   const archive = await openArchive(

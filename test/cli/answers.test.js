@@ -116,6 +116,9 @@ test('a doubtful query gets a warning, a hint or an error', (t) => {
   const { space } = withLog(t);
   for (const [args, status, message] of [
     [['--kql', 'level: 30 OR level: 50 AND msg: x'], 0, /add brackets/],
+    [['--kql', 'level=30'], 1, /compare with a colon/],
+    [['--kql', 'ts > "2024-03-01"'], 1, /write a time as timestamp/],
+    [['--kql', 'level: error'], 1, /--min-level/],
     [['level >= 40'], 1, /put --kql before it/],
     [['--kql', 'level >'], 2, /column 8: expected a value\n {2}level >\n {9}\^\n$/],
     [['--kql', 'level:', '50'], 2, /quotes around the KQL/],

@@ -35,6 +35,7 @@ test('with --lines, the output and exit code are those of grep', (t) => {
     '-F WARN',
     '--no-filename -F " 1"',
     '-n -i warn',
+    '-h WARN',
     '-v -n -e INFO -e " at "',
     '-x -n ""',
     '-l "no newline"',

@@ -12,12 +12,12 @@ const OF_ANY_EVENT = new Map<string, keyof Own>([
   ['source', 'source'],
   ['$_filename', 'source'],
   ['line', 'line'],
+  ['ts', 'timestamp'],
+  ['time', 'timestamp'],
 ]);
 /** So that one format suits the text lines among records too. */
 const OF_TEXT = new Map<string, keyof Own>([
   ...OF_ANY_EVENT,
-  ['ts', 'timestamp'],
-  ['time', 'timestamp'],
   ['msg', 'message'],
   ['message', 'message'],
 ]);

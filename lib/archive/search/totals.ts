@@ -1,5 +1,5 @@
 // Adds up what the blocks' tallies say: counts by a field, by time, and by path.
-import { LEVELS } from '../../query/query';
+import { checkWholeEvents, LEVELS } from '../../query/query';
 import { labelAt, parsePath, toNativePath } from '../../query/path';
 import { type Duration, toDate, toInterval } from '../../query/time';
 import type { Search } from './search';
@@ -42,6 +42,7 @@ export async function countBy(
     return totals;
   }
   const path = field === 'level' ? undefined : parsePath('field', field);
+  if (path) checkWholeEvents(search.query.lines);
   const spec = path
     ? ({ by: 'field', path: toNativePath(path) } as const)
     : ({ by: 'level' } as const);
