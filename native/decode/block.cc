@@ -24,7 +24,6 @@ std::string_view Block::read(const Part& part) {
     Bytes bytes;
     unpackFrame(stored, frame.size, bytes);
     unpacked = std::move(bytes);
-    ++frames_read_;
   }
   return view(*unpacked).substr(part.offset, part.size);
 }

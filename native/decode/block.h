@@ -25,13 +25,10 @@ class Block {
   /// The template of each row.
   std::span<const uint32_t> rowIds();
 
-  uint32_t framesRead() const { return frames_read_; }
-
  private:
   Head head_;
   std::optional<std::string_view> body_;
   std::vector<std::optional<Bytes>> frames_;
-  uint32_t frames_read_ = 0;
   PodVector<uint32_t> row_ids_;
 };
 

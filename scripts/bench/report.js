@@ -40,6 +40,14 @@ class Targets {
     ]);
   }
 
+  /**
+   * @param {string} what
+   * @param {{ megabytes: number }[]} runs
+   */
+  addPeak(what, runs) {
+    this.add(`Peak MB, ${what}`, Math.max(...runs.map((run) => run.megabytes)), 'at most', 350);
+  }
+
   print() {
     printTable('Targets', ['Measure', 'Result', 'Target', ''], this.#rows);
   }

@@ -12,8 +12,6 @@ const { printTable, seconds } = require('./report');
  * @property {number} runs
  */
 
-const MEMORY_LIMIT = 350;
-
 /** @param {Bench} bench */
 function ratio({ corpus, targets }) {
   const archive = corpus.temporary('set.clp');
@@ -82,8 +80,8 @@ function compress({ corpus, targets, runs }) {
   );
   targets.add('CPU to compress text.log, times zstd -3', two.cpu / zstd.cpu, 'at most', 3);
   targets.add('Speed of two threads, times one', one.wall / two.wall, 'at least', 1.7);
-  targets.add('Peak MB, compress', two.megabytes, 'at most', MEMORY_LIMIT);
-  targets.add('Peak MB, compress ten times the input', large.megabytes, 'at most', MEMORY_LIMIT);
+  targets.addPeak('compress', [two]);
+  targets.addPeak('compress ten times the input', [large]);
 }
 
 /** @param {Bench} bench */
@@ -153,17 +151,13 @@ function search({ corpus, targets, runs }) {
     'at least',
     5,
   );
-  targets.add(
-    'Peak MB, search',
-    Math.max(...rows.map(({ single }) => single.megabytes)),
-    'at most',
-    MEMORY_LIMIT,
+  targets.addPeak(
+    'search',
+    rows.map(({ single }) => single),
   );
-  targets.add(
-    'Peak MB, search ten copies',
-    Math.max(...rows.map(({ ours }) => ours.megabytes)),
-    'at most',
-    MEMORY_LIMIT,
+  targets.addPeak(
+    'search ten copies',
+    rows.map(({ ours }) => ours),
   );
 }
 
@@ -182,7 +176,7 @@ function json({ corpus, targets, runs }) {
     runs,
   );
   targets.add('CPU to compress json.log, times zstd -3', ours.cpu / zstd.cpu, 'at most', 3);
-  targets.add('Peak MB, compress json.log', ours.megabytes, 'at most', MEMORY_LIMIT);
+  targets.addPeak('compress json.log', [ours]);
 
   // Records in which no key is ever used twice.
   const records = 2_500_000;
@@ -194,12 +188,7 @@ function json({ corpus, targets, runs }) {
     once(`${CLP} search --threads 2 -c ${archive} --kql 'in.*: v*'`),
   ];
   checkAnswer('records with different keys', varied[1].output, String(records));
-  targets.add(
-    'Peak MB, every record with different keys',
-    Math.max(...varied.map(({ megabytes }) => megabytes)),
-    'at most',
-    MEMORY_LIMIT,
-  );
+  targets.addPeak('every record with different keys', varied);
 }
 
 /** @param {Bench} bench */
@@ -234,12 +223,7 @@ function kql({ corpus, targets, runs }) {
     'at least',
     5,
   );
-  targets.add(
-    'Peak MB, KQL',
-    Math.max(...ours.map(({ megabytes }) => megabytes)),
-    'at most',
-    MEMORY_LIMIT,
-  );
+  targets.addPeak('KQL', ours);
 }
 
 /** @param {Bench} bench */
