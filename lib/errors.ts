@@ -4,6 +4,7 @@ import { getSystemErrorMap } from 'node:util';
 export type ErrorCode =
   | 'CLP_ADDON'
   | 'CLP_BAD_QUERY'
+  | 'CLP_BAD_RULE'
   | 'CLP_BUSY'
   | 'CLP_CLOSED'
   | 'CLP_DAMAGED'

@@ -14,5 +14,6 @@ export type { SearchStats } from './archive/search/stats';
 export type { FieldInfo, HistogramBucket } from './archive/search/totals';
 export { ClpError, type ErrorCode } from './errors';
 export type { Input } from './input/source';
+export { parse, type ParsedEvent, type ParsedVariable, type ParseOptions } from './parse';
 export type { Level } from './query/query';
 export type { Duration, Time } from './query/time';

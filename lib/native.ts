@@ -8,8 +8,28 @@ export type NativeQuery = Handle<'query'>;
 export type Scan = Handle<'scan'>;
 /** What the start of a source says about its timestamps. */
 export type SourceProfile = Handle<'profile'>;
+/** The user's rules for reading logs, compiled. */
+export type Rules = Handle<'rules'>;
+export type ZstdStream = Handle<'zstd'>;
 /** What the first line of a block inherits from the event before it. */
 export type EventState = Handle<'state'>;
+
+export interface Probed {
+  profile: SourceProfile;
+  /** 0, or 1 plus a place in `WRAPPERS` of lib/archive/catalog.ts. */
+  wrapper: number;
+  /** Its lines have not settled whether the day or the month comes first. */
+  orderGuessed: boolean;
+}
+
+export interface RulesSpec {
+  zone: { changes: number[]; offsets: number[] } | undefined;
+  year: number | undefined;
+  timestampFormat: Buffer | undefined;
+  eventStart: Buffer | undefined;
+  schema: Buffer | undefined;
+  schemaNamesFields: boolean;
+}
 
 /** A stretch of one source, which begins with an event. */
 export interface Segment {
@@ -19,6 +39,45 @@ export interface Segment {
   state: EventState | undefined;
 }
 
+/** What a block holds of one source, by the number in its segments. */
+export interface SourceSummary {
+  source: number;
+  bytes: number;
+  newlines: number;
+  endsLine: boolean;
+  events: number;
+  timedEvents: number;
+  utf8: boolean;
+  /** The fields of `TimeForm` in native/parse/source_profile.h, for its first time. */
+  timeFormat?: string;
+  year?: number;
+  orderGuessed?: true;
+}
+
+/** A `ParsedText` of native/encode/text_parser.h. */
+export interface ParsedText {
+  events: Uint32Array;
+  times: BigInt64Array;
+  variables: Uint32Array;
+  names: string[];
+  sources: SourceSummary[];
+}
+
+/** A `BlockSources` of native/query/selection.h. */
+export interface BlockSources {
+  lineLimits: number[];
+  labels: Buffer[];
+}
+
+export interface OpenedScan {
+  scan: Scan;
+  sources: number;
+  /** The matches of each source, if the head alone tells. */
+  counts?: Uint32Array;
+  /** The units of each source, if they are not those of the catalog. */
+  units?: Uint32Array;
+}
+
 export interface EncodedBlock {
   head: Buffer;
   body: Buffer;
@@ -26,14 +85,7 @@ export interface EncodedBlock {
   minTime: bigint;
   maxTime: bigint;
   keyPrefixes: string[];
-  sources: {
-    source: number;
-    bytes: number;
-    newlines: number;
-    endsLine: boolean;
-    events: number;
-    timedEvents: number;
-  }[];
+  sources: SourceSummary[];
 }
 
 export interface ByteUse {
@@ -152,8 +204,22 @@ interface Addon {
   /** Waits for the jobs that are left, so await those first. */
   closeWorkers(workers: Workers): void;
 
-  probeSource(start: Buffer, modifiedSeconds: number): SourceProfile;
-  /** The last line that is sure to start an event, and any later record within a line, or 0. */
+  openZstd(): ZstdStream;
+  /** Gives `ZstdStream::Progress` of native/format/zstd_stream.h. */
+  readZstd(
+    workers: Workers,
+    stream: ZstdStream,
+    packed: Buffer,
+    out: Buffer,
+  ): Promise<{ read: number; written: number; whole: boolean; fault?: string }>;
+  closeZstd(stream: ZstdStream): void;
+
+  /** A `CLP_BAD_RULE` says in `rule` which property it is about. */
+  compileRules(spec: RulesSpec): Rules;
+  probeSource(start: Buffer, modifiedSeconds: number, rules?: Rules): Probed;
+  /** Counts newlines. */
+  countLines(text: Buffer): number;
+  /** The last line that is sure to start an event, and any later event within a line, or 0. */
   findCut(
     workers: Workers,
     text: Buffer,
@@ -166,6 +232,12 @@ interface Addon {
     segments: Segment[],
     options: EncodeOptions,
   ): Promise<EncodedBlock[]>;
+  parse(
+    workers: Workers,
+    text: Buffer,
+    segments: Segment[],
+    options: EncodeOptions,
+  ): Promise<ParsedText>;
 
   /** Gives pairs of a source and a size, for the stretches of `out`. */
   decode(workers: Workers, head: Buffer, body: Buffer, out: Buffer): Promise<Uint32Array>;
@@ -183,14 +255,21 @@ interface Addon {
   findSpans(query: NativeQuery, text: Buffer): Uint32Array;
   /** `shown` holds the fields of `ShownUnit` in native/query/grep_layout.h. */
   layOut(batch: NativeBatch, shown: Uint32Array, layout: LayoutSpec): Buffer;
-  /** `counts` is there if the head alone tells how many units of each source match. */
   openScan(
     workers: Workers,
     query: NativeQuery,
     head: Buffer,
-    sourceFlags: Buffer | undefined,
-    labelsAsJson: Buffer[],
-  ): Promise<{ scan: Scan; sources: number; counts?: Uint32Array }>;
+    sources: BlockSources,
+  ): Promise<OpenedScan>;
+  /** Scans the applications' own lines. `wrappers` has an item for each source, as in `Probed`. */
+  openUnwrapped(
+    workers: Workers,
+    query: NativeQuery,
+    head: Buffer,
+    sources: BlockSources,
+    body: Buffer,
+    wrappers: number[],
+  ): Promise<OpenedScan>;
   countUnits(workers: Workers, scan: Scan, body: Buffer): Promise<Uint32Array>;
   tallyUnits(
     workers: Workers,

@@ -2,7 +2,7 @@ import { native } from '../native';
 import { checkStrings, invalid, type TolerantOptions } from '../options';
 import { compileQuery } from '../query/query';
 import type { Duration } from '../query/time';
-import { sumOf } from './catalog';
+import { inputBytesOf, isFirstOfFile, sumOf } from './catalog';
 import { type ArchiveLocation, Collection } from './collection';
 import type { ArchiveInfo, InfoOptions } from './info';
 import { type LogEvent, StoredEvent } from './search/event';
@@ -29,7 +29,7 @@ const QUERY_OPTIONS: Record<keyof PrintOptions, true> = {
   lines: true, since: true, until: true, minLevel: true, source: true, labels: true, limit: true,
   before: true, after: true, fields: true, csv: true, format: true, sourceNames: true,
   lineNumbers: true, color: true, threads: true, signal: true, onError: true, onWarning: true,
-  onStats: true,
+  onStats: true, timezone: true, unwrap: true,
 };
 
 export interface VerifyResult {
@@ -61,7 +61,7 @@ export interface Archive {
     query?: Query<CountOptions>,
     options?: CountOptions,
   ): Promise<HistogramBucket[]>;
-  /** The paths in the matching records, with their types. Of very many, the commonest 10,000. */
+  /** The fields of the matching events, with their types. Of very many, the commonest 10,000. */
   fields(query?: Query<CountOptions>, options?: CountOptions): Promise<FieldInfo[]>;
   info(options?: InfoOptions): Promise<ArchiveInfo>;
   /** Checks every checksum, and that every block decodes to the bytes that were stored. */
@@ -156,7 +156,7 @@ class OpenArchive implements Archive {
     })) {
       result.blocks++;
       result.events += sumOf(block.parts, 'events');
-      result.inputBytes += sumOf(block.parts, 'bytes');
+      for (const part of block.entry.sources) result.inputBytes += inputBytesOf(part);
     }
     return result;
   }
@@ -201,10 +201,14 @@ class OpenArchive implements Archive {
 
   async #hasSeveralSources(): Promise<boolean> {
     let sources = 0;
+    const names = new Set<string>();
     // The search itself reports what cannot be opened.
     for await (const { blocks } of this.#collection.archives({ onError: () => sources++ })) {
       for (const { entry } of blocks) {
-        sources += entry.sources.filter((part) => part.kind === 'file' && part.offset === 0).length;
+        for (const { name, follows } of entry.sources.filter(isFirstOfFile)) {
+          sources += follows === undefined || !names.has(name) ? 1 : 0;
+          names.add(name);
+        }
       }
       if (sources > 1) break;
     }

@@ -2,7 +2,9 @@
 // one array for each field.
 import { isLabels, type Labels } from '../options';
 
-/** What a block holds of one source. */
+export const WRAPPERS = ['docker', 'cri'] as const;
+
+/** What a block holds of one source. docs/format.md says which parts have the optional fields. */
 export interface SourcePart {
   /** The same in each block that has a part of the source, and unique within the archive. */
   id: number;
@@ -21,7 +23,27 @@ export interface SourcePart {
   lines: number;
   events: number;
   timedEvents: number;
+  /** The form of the part's first time, and what was taken for granted in reading it. */
+  timeFormat?: string;
+  year?: number;
+  orderGuessed?: true;
+  wrapper?: (typeof WRAPPERS)[number];
+  /** What the text was decoded from, and whether that began with a byte-order mark. */
+  encoding?: string;
+  bom?: true;
+  /** The `Fingerprint` of the file, from its very start. */
+  fileBytes?: number;
+  digest?: string;
+  opening?: number;
+  /** The file's last line has no newline, so that a tail may take its place. */
+  unfinished?: true;
+  /** The source is the tail of a file: of this one, by `linkTo`, from this byte of its text on. */
+  follows?: string;
+  followsAt?: number;
 }
+
+/** How a tail names the source whose last part this is. */
+export const linkTo = ({ digest = '', name }: SourcePart): string => `${digest} ${name}`;
 
 export interface Catalog {
   sources: SourcePart[];
@@ -32,9 +54,13 @@ export interface Catalog {
 export const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
 
-const CHECKS: Record<keyof SourcePart, (value: unknown) => boolean> = {
+type Check = (value: unknown) => boolean;
+const isString: Check = (value) => typeof value === 'string';
+const isTrue: Check = (value) => value === true;
+
+const CHECKS = {
   id: isCount,
-  name: (value) => typeof value === 'string',
+  name: isString,
   kind: (value) => value === 'file' || value === 'directory',
   labels: isLabels,
   mtime: (value) => typeof value === 'number' && !Number.isNaN(new Date(value).getTime()),
@@ -46,11 +72,29 @@ const CHECKS: Record<keyof SourcePart, (value: unknown) => boolean> = {
   lines: isCount,
   events: isCount,
   timedEvents: isCount,
+} satisfies Partial<Record<keyof SourcePart, Check>>;
+/** Null stands for a missing value, and an array of nothing else is left out. */
+const OPTIONAL_CHECKS: Record<Exclude<keyof SourcePart, keyof typeof CHECKS>, Check> = {
+  timeFormat: isString,
+  year: Number.isInteger,
+  orderGuessed: isTrue,
+  wrapper: isString,
+  encoding: isString,
+  bom: isTrue,
+  fileBytes: isCount,
+  digest: isString,
+  opening: isCount,
+  unfinished: isTrue,
+  follows: isString,
+  followsAt: isCount,
 };
-const FIELDS = Object.keys(CHECKS) as (keyof SourcePart)[];
+const ALL_CHECKS: Record<keyof SourcePart, Check> = { ...CHECKS, ...OPTIONAL_CHECKS };
+const FIELDS = Object.keys(ALL_CHECKS) as (keyof SourcePart)[];
 
 export function storeCatalog({ sources, keyPrefixes }: Catalog): Record<keyof Catalog, unknown> {
-  const columns = FIELDS.map((field) => [field, sources.map((part) => part[field])] as const);
+  const columns = FIELDS.filter(
+    (field) => field in CHECKS || sources.some((part) => part[field] !== undefined),
+  ).map((field) => [field, sources.map((part) => part[field])] as const);
   return { sources: Object.fromEntries(columns), keyPrefixes };
 }
 
@@ -67,11 +111,26 @@ function loadSources(stored: unknown): SourcePart[] | undefined {
   const parts = columns.id.map((): Record<string, unknown> => ({}));
   for (const field of FIELDS) {
     const values: unknown = columns[field];
+    const optional = field in OPTIONAL_CHECKS;
+    if (optional && values === undefined) continue;
     if (!Array.isArray(values) || values.length !== parts.length) return undefined;
-    if (!values.every(CHECKS[field])) return undefined;
-    for (const [i, part] of parts.entries()) part[field] = values[i];
+    for (let i = 0; i < parts.length; i++) {
+      if (optional && values[i] === null) continue;
+      if (!ALL_CHECKS[field](values[i])) return undefined;
+      parts[i][field] = values[i];
+    }
   }
   return parts as unknown as SourcePart[];
+}
+
+export const isFirstOfFile = (part: SourcePart): boolean =>
+  part.kind === 'file' && part.offset === 0;
+
+/** A part's share of the input. The last part of a whole file makes up for its decoding. */
+export function inputBytesOf({ bytes, offset, encoding, fileBytes, follows }: SourcePart): number {
+  return encoding === undefined || fileBytes === undefined || follows !== undefined
+    ? bytes
+    : fileBytes - offset;
 }
 
 export function sumOf(

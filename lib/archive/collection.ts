@@ -12,12 +12,11 @@ import { ArchiveReader, type StoredBlock } from './reader';
 export type ArchiveLocation = string | readonly string[] | Uint8Array;
 
 export class Collection {
-  #closed = false;
-
   private constructor(
     private readonly places: { path: string; isStore: boolean }[],
     /** A lone archive stays open. Of many, each is open only while it is read. */
     private readonly lone: ArchiveReader | undefined,
+    private readonly state = { closed: false },
   ) {}
 
   static async open(location: ArchiveLocation, onError?: ErrorHandler): Promise<Collection> {
@@ -42,27 +41,38 @@ export class Collection {
   }
 
   async close(): Promise<void> {
-    if (this.#closed) return;
-    this.#closed = true;
+    if (this.state.closed) return;
+    this.state.closed = true;
     await this.lone?.release();
+  }
+
+  /** The archives that the stores have now, for work that reads them more than once. It is not to be closed. */
+  async listed({ onError, signal }: TolerantOptions): Promise<Collection> {
+    this.#check(signal);
+    const files = [];
+    for (const { path, isStore } of this.places) {
+      try {
+        for (const file of isStore ? await listStore(path) : [path])
+          files.push({ path: file, isStore: false });
+      } catch (error) {
+        report(error, onError);
+      }
+    }
+    return new Collection(files, this.lone, this.state);
   }
 
   /** Each archive is open until the next is asked for, unless it is retained. */
   async *archives({ onError, signal }: TolerantOptions): AsyncGenerator<ArchiveReader> {
     this.#check(signal);
     if (this.lone) yield* lend(this.lone.retain());
-    for (const { path, isStore } of this.places) {
-      const skip = (error: unknown): undefined => {
-        report(error, onError);
-        return undefined;
-      };
-      for (const file of (isStore ? await listStore(path).catch(skip) : [path]) ?? []) {
-        this.#check(signal);
-        const archive = await openFile(file)
-          .then((source) => ArchiveReader.open(source))
-          .catch(skip);
-        if (archive) yield* lend(archive);
-      }
+    for (const { path } of (await this.listed({ onError, signal })).places) {
+      this.#check(signal);
+      const archive = await openFile(path)
+        .then((source) => ArchiveReader.open(source))
+        .catch((error: unknown) => {
+          report(error, onError);
+        });
+      if (archive) yield* lend(archive);
     }
   }
 
@@ -113,7 +123,7 @@ export class Collection {
   }
 
   #check(signal: AbortSignal | undefined): void {
-    if (this.#closed) throw new ClpError('CLP_CLOSED', 'the archive is closed');
+    if (this.state.closed) throw new ClpError('CLP_CLOSED', 'the archive is closed');
     signal?.throwIfAborted();
   }
 }

@@ -1,75 +1,54 @@
-import { EventEmitter } from 'node:events';
 import { ClpError, nativeError } from '../errors';
 import { Batcher, BLOCK_BYTES, type TextBatch } from '../input/batcher';
-import type { Input } from '../input/source';
-import { measure, walk, type WalkOptions } from '../input/walk';
-import { type EncodedBlock, type EncodeOptions, native } from '../native';
-import {
-  checkChoice,
-  checkLabels,
-  checkPath,
-  checkThreads,
-  invalid,
-  type Labels,
-  type TolerantOptions,
-} from '../options';
+import { Doubts } from '../input/doubts';
+import { checkInputs, encodeOptionsOf, type ReadOptions, sourceSettingsOf } from '../input/reading';
+import type { Input, InputSource } from '../input/source';
+import { Sources, type SourceSettings } from '../input/sources';
+import { measure } from '../input/walk';
+import { type EncodedBlock, type EncodeOptions, native, type Workers } from '../native';
+import { checkChoice, checkLabels, checkPath, checkThreads, type Labels } from '../options';
 import { mapAhead } from '../pipeline';
-import { parsePath, toNativePath } from '../query/path';
+import { inputBytesOf, isFirstOfFile } from './catalog';
 import { Destination, type WriteMode } from './destination';
 import { ArchiveWriter } from './writer';
 
 const EFFORTS = ['fast', 'default', 'max'] as const;
 
-export interface CompressOptions extends TolerantOptions {
+export interface CompressOptions extends ReadOptions {
   /** `fast` trades size for speed, and `max` the reverse. */
   level?: (typeof EFFORTS)[number];
   /** Given to every source, for searches to filter by. */
   labels?: Labels;
-  /** The name of an input that is a stream or bytes. Default: `stdin`. */
-  name?: string;
-  /** The path of the time in JSON records, such as `meta.created`. Default: the usual keys. */
-  timestampKey?: string;
-  /** The path of the level in JSON records. Default: the usual keys. */
-  levelKey?: string;
   /** Add to the archive if it exists. */
   append?: boolean;
   /** Replace the archive if it exists. */
   force?: boolean;
   /** Called after each block. */
   onProgress?: (progress: CompressProgress) => void;
-  /** Called for each input that is skipped on purpose, and each line that is stored in pieces. */
-  onWarning?: (message: string) => void;
 }
 
 export interface CompressProgress {
+  /** What has been stored, counted after unpacking. */
   inputBytes: number;
   /** What this run has added to the archive. */
   archiveBytes: number;
+  /** What has been read of `totalBytes`. */
+  readBytes: number;
   /** What the inputs held at the start. Undefined if one is a stream. */
   totalBytes: number | undefined;
 }
 
 export interface CompressResult {
-  /** The archive file. In a store, it has a new name. */
-  path: string;
+  /** The archive file. In a store, it has a new name, and there is none if nothing was new. */
+  path: string | undefined;
   inputBytes: number;
   /** What this run has added to the archive. */
   archiveBytes: number;
   /** Files and streams. */
   sources: number;
+  /** The files that the store had already. */
+  skipped: number;
   events: number;
-}
-
-function checkInputs(inputs: unknown): Input[] {
-  const list: unknown[] = Array.isArray(inputs) ? inputs : [inputs];
-  if (list.length === 0) throw invalid('inputs', 'at least one path, stream or buffer', inputs);
-  return list.map((input) => {
-    if (typeof input === 'string') return checkPath('an input', input);
-    // A stream that fails before its turn would end the process. Reading it gives the error again.
-    if (input instanceof EventEmitter) input.on('error', () => undefined);
-    if (input instanceof Uint8Array || Symbol.asyncIterator in Object(input)) return input as Input;
-    throw invalid('an input', 'a path, a stream or bytes', input);
-  });
 }
 
 function writeModeOf({ append, force }: CompressOptions): WriteMode {
@@ -83,39 +62,25 @@ function writeModeOf({ append, force }: CompressOptions): WriteMode {
   return force ? 'replace' : 'create';
 }
 
-function encodeOptionsOf(options: CompressOptions): EncodeOptions {
-  const pathOf = (name: 'timestampKey' | 'levelKey') =>
-    options[name] === undefined ? undefined : toNativePath(parsePath(name, options[name]));
-  return {
-    effort: checkChoice('level', options.level ?? 'default', EFFORTS),
-    simd: process.env.CLP_SIMD !== '0',
-    timeKey: pathOf('timestampKey'),
-    levelKey: pathOf('levelKey'),
-  };
+interface EncodeSettings extends SourceSettings {
+  threads: number;
+  encoder: EncodeOptions;
+  blockBytes: number;
+  cutter: Workers;
 }
 
-/** Encodes the inputs on `threads` threads, and yields the blocks of each batch in order. */
+/** Encodes the sources on `threads` threads, and yields the blocks of each batch in order. */
 async function* encodeAll(
-  inputs: Input[],
-  walking: WalkOptions,
-  settings: {
-    threads: number;
-    encoding: EncodeOptions;
-    blockBytes: number;
-    signal: AbortSignal | undefined;
-  },
+  sources: AsyncIterable<InputSource>,
+  settings: EncodeSettings,
 ): AsyncGenerator<[TextBatch, EncodedBlock[]]> {
-  const { threads, encoding } = settings;
+  const { threads, encoder } = settings;
   // A spare buffer is filled while the threads are busy. One thread means one block in memory.
-  const batcher = new Batcher({
-    ...walking,
-    ...settings,
-    buffers: threads === 1 ? 1 : threads + 1,
-  });
+  const batcher = new Batcher({ ...settings, buffers: threads === 1 ? 1 : threads + 1 });
   const workers = native.openWorkers(threads);
   const encode = async (batch: TextBatch): Promise<[TextBatch, EncodedBlock[]]> => {
     try {
-      return [batch, await native.encode(workers, batch.buffer, batch.segments, encoding)];
+      return [batch, await native.encode(workers, batch.buffer, batch.segments, encoder)];
     } catch (error) {
       throw nativeError(error);
     } finally {
@@ -123,10 +88,56 @@ async function* encodeAll(
     }
   };
   try {
-    yield* mapAhead(batcher.read(walk(inputs, walking)), threads + 2, encode);
+    yield* mapAhead(batcher.read(sources), threads + 2, encode);
   } finally {
     native.closeWorkers(workers);
   }
+}
+
+/** Writes and commits the archive, unless there is nothing to put in it. */
+async function store(
+  inputs: Input[],
+  destination: Destination,
+  settings: EncodeSettings,
+  options: CompressOptions,
+): Promise<CompressResult> {
+  const { signal, onProgress } = options;
+  const labels = checkLabels(options.labels);
+  const known = inputs.some((input) => typeof input === 'string')
+    ? await destination.knownFiles(settings)
+    : undefined;
+  const sources = new Sources(settings, settings.cutter, known);
+  const doubts = new Doubts(settings.onWarning, options.timestampFormat);
+  const totalBytes = onProgress && (await measure(inputs, settings));
+  const writer = await ArchiveWriter.start(await destination.begin(), destination.earlier);
+  const sizeBefore = destination.earlier?.source.size ?? 0;
+  const added = (): number => Math.max(writer.size - sizeBefore, 0);
+  const totals = { inputBytes: 0, sources: 0, events: 0 };
+  let permissions: number | undefined;
+  for await (const [batch, blocks] of encodeAll(sources.of(inputs), settings)) {
+    signal?.throwIfAborted();
+    for (const { source } of batch.parts)
+      permissions =
+        (permissions ?? 0o666) & (source.reader ? (source.permissions ?? 0o666) : 0o666);
+    for (const block of blocks) doubts.take(batch, block.sources);
+    for (const part of await writer.add(batch, blocks, labels)) {
+      totals.inputBytes += inputBytesOf(part);
+      totals.events += part.events;
+      totals.sources += isFirstOfFile(part) ? 1 : 0;
+    }
+    onProgress?.({
+      inputBytes: totals.inputBytes,
+      archiveBytes: added(),
+      readBytes: sources.bytesRead,
+      totalBytes,
+    });
+  }
+  const { skipped } = sources;
+  if (permissions === undefined) return { path: undefined, ...totals, archiveBytes: 0, skipped };
+  doubts.finish();
+  await writer.finish();
+  signal?.throwIfAborted();
+  return { path: await destination.commit(permissions), ...totals, archiveBytes: added(), skipped };
 }
 
 /** `compress`, with the size of its blocks as a parameter. */
@@ -136,66 +147,47 @@ export async function compressInBlocks(
   options: CompressOptions,
   blockBytes: number,
 ): Promise<CompressResult> {
-  const { signal, onProgress } = options;
   const inputs = checkInputs(input);
-  const labels = checkLabels(options.labels);
-  const streamName = checkPath('name', options.name ?? 'stdin');
+  checkLabels(options.labels);
+  const failures: ClpError[] = [];
   const settings = {
     threads: checkThreads(options),
-    encoding: encodeOptionsOf(options),
+    encoder: encodeOptionsOf(options, checkChoice('level', options.level ?? 'default', EFFORTS)),
     blockBytes,
-    signal,
+    ...(await sourceSettingsOf(options, options.onError ?? ((error) => failures.push(error)))),
   };
-  signal?.throwIfAborted();
+  options.signal?.throwIfAborted();
   const destination = await Destination.open(
     checkPath('the archive', archive),
     writeModeOf(options),
   );
+  const cutter = native.openWorkers(1);
   try {
-    const failures: ClpError[] = [];
-    const walking: WalkOptions = {
-      streamName,
-      skips: (path, stats, parents) => destination.holds(path, stats, parents),
-      onError: options.onError ?? ((error) => failures.push(error)),
-      onWarning: options.onWarning ?? (() => undefined),
-    };
-    const totalBytes = onProgress && (await measure(inputs, walking));
-    const writer = await ArchiveWriter.start(destination.file, destination.earlier);
-    const sizeBefore = destination.earlier?.source.size ?? 0;
-    const added = (): number => Math.max(writer.size - sizeBefore, 0);
-    const result = { path: destination.file.path, inputBytes: 0, sources: 0, events: 0 };
-    let permissions: number | undefined;
-    for await (const [batch, blocks] of encodeAll(inputs, walking, settings)) {
-      signal?.throwIfAborted();
-      for (const part of await writer.add(batch, blocks, labels)) {
-        const isFile = part.kind === 'file';
-        permissions = (permissions ?? 0o666) & (isFile ? (part.mode ?? 0o666) : 0o666);
-        result.inputBytes += part.bytes;
-        result.events += part.events;
-        result.sources += isFile && part.offset === 0 ? 1 : 0;
-      }
-      onProgress?.({ inputBytes: result.inputBytes, archiveBytes: added(), totalBytes });
-    }
+    const result = await store(
+      inputs,
+      destination,
+      { ...settings, cutter, skips: destination.holds.bind(destination) },
+      options,
+    );
     const reasons = failures
-      .map((failure) => `${failure.message}; `)
       .slice(0, 10)
+      .map((failure) => `${failure.message}; `)
       .join('');
-    if (permissions === undefined) {
+    // A store that is fed from cron often has nothing new.
+    if (result.path === undefined && (failures.length > 0 || !destination.hadArchives)) {
       throw new ClpError(
         'CLP_INPUT',
         `${reasons}there was nothing to store, so no archive was written`,
       );
     }
-    await writer.finish();
-    signal?.throwIfAborted();
-    await destination.commit(permissions);
     if (failures.length > 0) {
-      throw new ClpError('CLP_INPUT', `${reasons}the rest is stored in ${result.path}`, {
+      throw new ClpError('CLP_INPUT', `${reasons}the rest is stored in ${result.path ?? archive}`, {
         cause: failures,
       });
     }
-    return { ...result, archiveBytes: added() };
+    return result;
   } finally {
+    native.closeWorkers(cutter);
     await destination.close();
   }
 }

@@ -9,8 +9,10 @@ import type { StoredBlock } from './reader';
 
 export interface DecodedBlock {
   block: StoredBlock;
-  /** The wanted sources' bytes, in stored order. They are valid until the next block is asked for. */
+  /** The sources' text, in stored order. They are valid until the next block is asked for. */
   runs: { part: SourcePart; bytes: Buffer }[];
+  /** As they are stored. */
+  originals: Buffer;
 }
 
 function cutIntoRuns(block: StoredBlock, text: Buffer, pairs: Uint32Array): DecodedBlock['runs'] {
@@ -28,30 +30,32 @@ function cutIntoRuns(block: StoredBlock, text: Buffer, pairs: Uint32Array): Deco
   return runs;
 }
 
-/** Yields the blocks that have a wanted source, each checked against all its checksums. */
+/** Yields the wanted blocks, each checked against all its checksums. */
 export async function* decodeBlocks(
   collection: Collection,
-  wanted: (part: SourcePart) => boolean,
+  wanted: (block: StoredBlock) => boolean,
   options: TolerantOptions,
 ): AsyncGenerator<DecodedBlock> {
   const threads = checkThreads(options);
   const pool = new BufferPool(Infinity, BLOCK_BYTES + native.decodeSlack);
   const workers = native.openWorkers(threads);
   const decode = async (block: StoredBlock): Promise<DecodedBlock & { buffer?: Buffer }> => {
-    const { bytes, head, body } = await block.readWhole();
-    if (block.parts.length === 0) return { block, runs: [] };
+    const { bytes, head, body, ...rest } = await block.readWhole();
+    const originals = Buffer.from(rest.originals);
+    if (block.parts.length === 0) return { block, runs: [], originals };
     const buffer = await pool.take(sumOf(block.parts, 'bytes') + native.decodeSlack);
     const pairs = await block.run(native.decode(workers, head, body, buffer));
     native.free(bytes);
     return {
       block,
       buffer,
-      runs: cutIntoRuns(block, buffer, pairs).filter(({ part }) => wanted(part)),
+      runs: cutIntoRuns(block, buffer, pairs),
+      originals,
     };
   };
   try {
     yield* collection.mapBlocks(options, threads + 1, decode, {
-      wanted: (block) => block.entry.sources.some(wanted),
+      wanted,
       dispose: ({ buffer }) => {
         if (buffer) pool.give(buffer);
       },

@@ -3,16 +3,16 @@ import { ClpError, ioError } from '../errors';
 import { checkPath, type TaskOptions } from '../options';
 import { abortable } from '../pipeline';
 import { compileSourceFilter, type SourceFilter } from '../query/sources';
-import type { SourcePart } from './catalog';
 import { type ArchiveLocation, Collection } from './collection';
-import { type DecodedBlock, decodeBlocks } from './decode';
+import { decodeBlocks } from './decode';
 import { Restorer } from './restore';
-import { planRestore } from './restore-plan';
+import { type Piece, PieceMaker } from './restore-bytes';
+import { keyOf, placeFiles, planRestore, type RestorePlan } from './restore-plan';
 
 export interface DecompressOptions extends TaskOptions, SourceFilter {
   /** Overwrite files that exist. */
   force?: boolean;
-  /** Called for each source that gets a suffix, because another has its name. */
+  /** Called for each source that gets a suffix, because another has its name, or that lacks its start. */
   onWarning?: (message: string) => void;
 }
 
@@ -23,7 +23,7 @@ export interface DecompressResult {
 }
 
 async function writeAll(
-  blocks: AsyncIterable<DecodedBlock>,
+  pieces: AsyncIterable<Piece>,
   stream: NodeJS.WritableStream,
   signal?: AbortSignal,
 ): Promise<void> {
@@ -31,16 +31,15 @@ async function writeAll(
   const letsGo = stream instanceof WriteStream || stream === process.stdout;
   const ignore = (): void => undefined; // the callback gets the error too
   stream.on('error', ignore);
-  for await (const { runs } of blocks) {
-    for (const { bytes } of runs) {
-      const written = new Promise<void>((resolve, reject) => {
-        stream.write(letsGo ? bytes : Buffer.from(bytes), (error) => {
-          if (error) reject(ioError('write the output', error));
-          else resolve();
-        });
+  for await (const { bytes } of pieces) {
+    if (bytes.length === 0) continue;
+    const written = new Promise<void>((resolve, reject) => {
+      stream.write(letsGo ? bytes : Buffer.from(bytes), (error) => {
+        if (error) reject(ioError('write the output', error));
+        else resolve();
       });
-      await abortable(written, signal);
-    }
+    });
+    await abortable(written, signal);
   }
   stream.off('error', ignore);
 }
@@ -58,36 +57,53 @@ export async function decompress(
     typeof (destination as Partial<NodeJS.WritableStream> | undefined)?.write === 'function';
   const directory = isStream ? undefined : checkPath('the destination', destination);
   const filter = await compileSourceFilter(options);
-  const wanted = (part: SourcePart): boolean => filter?.(part) ?? true;
   const task = { threads: options.threads, signal: options.signal };
   const result = { sources: 0, bytes: 0 };
-  let entries = 0;
-  const collection = await Collection.open(archive);
-  async function* counted(): AsyncGenerator<DecodedBlock> {
-    for await (const decoded of decodeBlocks(collection, wanted, task)) {
-      for (const part of decoded.block.entry.sources.filter(wanted)) {
-        entries++;
-        result.sources += part.kind === 'file' && part.offset === 0 ? 1 : 0;
-        result.bytes += part.bytes;
-      }
-      yield decoded;
+  async function* piecesOf(collection: Collection, plan: RestorePlan): AsyncGenerator<Piece> {
+    const blocks = decodeBlocks(
+      collection,
+      ({ archive, entry }) =>
+        entry.sources.some((part) => plan.stretches.has(keyOf(archive, part))),
+      task,
+    );
+    for await (const piece of new PieceMaker(plan).of(blocks)) {
+      result.sources += piece.last ? 1 : 0;
+      result.bytes += piece.bytes.length;
+      yield piece;
     }
   }
+  const opened = await Collection.open(archive);
   try {
-    if (directory === undefined) {
-      await writeAll(counted(), destination as NodeJS.WritableStream, options.signal);
-    } else {
-      const plan = await planRestore(collection.archives(task), wanted, options.onWarning);
-      await new Restorer(directory, plan, options.force ?? false).restore(counted());
+    const collection = await opened.listed(task);
+    const plan = await planRestore(collection.archives(task), (part) => filter?.(part) ?? true);
+    if (plan.files.length + plan.directories.length === 0) {
+      throw new ClpError(
+        'CLP_NOT_FOUND',
+        filter ? 'no source matches; "clp info" lists them' : 'the store has no archives',
+      );
     }
+    for (const { source, stretches } of plan.files.filter((file) => !file.whole)) {
+      options.onWarning?.(
+        `${source.name} lacks its first ${stretches[0].start} bytes, which are in an earlier archive of its store`,
+      );
+    }
+    if (directory === undefined) {
+      await writeAll(
+        piecesOf(collection, plan),
+        destination as NodeJS.WritableStream,
+        options.signal,
+      );
+    } else {
+      const restorer = new Restorer(
+        directory,
+        plan.files,
+        placeFiles(plan, options.onWarning),
+        options.force ?? false,
+      );
+      await restorer.restore(piecesOf(collection, plan));
+    }
+    return result;
   } finally {
-    await collection.close();
+    await opened.close();
   }
-  if (entries === 0) {
-    const message = filter
-      ? 'no source matches; "clp info" lists them'
-      : 'the store has no archives';
-    throw new ClpError('CLP_NOT_FOUND', message);
-  }
-  return result;
 }

@@ -3,12 +3,13 @@ import type { Stats } from 'node:fs';
 import { lstat, mkdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { attempt, ClpError, ifPresent } from '../errors';
+import type { KnownFiles } from '../input/known-files';
 import { isSameFile } from '../input/walk';
 import { decodeName, encodeName } from '../names';
 import { openFile } from '../storage/byte-source';
 import { alreadyExists } from '../storage/publish';
 import { isStagingName, removeAbandoned, StagedFile } from '../storage/staged-file';
-import { ARCHIVE_SUFFIX, newArchiveName } from '../storage/store';
+import { ARCHIVE_SUFFIX, listStore, newArchiveName } from '../storage/store';
 import { ArchiveReader } from './reader';
 
 export type WriteMode = 'create' | 'replace' | 'append';
@@ -22,10 +23,14 @@ const makeDirectory = (path: string): Promise<unknown> =>
 export class Destination {
   /** The archive that is being extended. */
   earlier: ArchiveReader | undefined;
+  /** It is a store that held archives before this run. */
+  hadArchives = false;
   #existing: Stats | undefined;
+  #file: StagedFile | undefined;
+  #lock: StagedFile | undefined;
 
   private constructor(
-    readonly file: StagedFile,
+    private readonly target: string,
     private readonly mode: WriteMode,
     private readonly store: Stats | undefined,
   ) {}
@@ -42,12 +47,7 @@ export class Destination {
       }
       await makeDirectory(target);
       await attempt(`list ${target}`, removeAbandoned(target));
-      const store = await statOf(target);
-      return new Destination(
-        await StagedFile.create(join(target, newArchiveName())),
-        'create',
-        store,
-      );
+      return new Destination(target, 'create', await statOf(target));
     }
     if (mode === 'create' && (await ifPresent(lstat(encodeName(target))))) {
       throw alreadyExists(target, 'use --append to add to it, or --force to replace it');
@@ -56,7 +56,8 @@ export class Destination {
     // A link to an archive stays a link.
     const linked = found && (await lstat(encodeName(target))).isSymbolicLink();
     const path = linked ? decodeName(await realpath(encodeName(target), 'buffer')) : target;
-    const destination = new Destination(await StagedFile.create(path), mode, undefined);
+    const destination = new Destination(path, mode, undefined);
+    destination.#file = await StagedFile.create(path);
     try {
       // Only now is it locked against other writers.
       destination.#existing = await statOf(path);
@@ -70,6 +71,24 @@ export class Destination {
     }
   }
 
+  /** For a store: waits for its turn, and reads what files it has. */
+  async knownFiles(task: {
+    signal: AbortSignal | undefined;
+    onWarning: (message: string) => void;
+  }): Promise<KnownFiles | undefined> {
+    if (!this.store) return undefined;
+    this.#lock = await (await import('../storage/store-lock')).lockStore(this.target, task);
+    return (await import('./known')).readKnownFiles(await listStore(this.target, false), task);
+  }
+
+  /** The file to write. In a store it is named now, so that a tail sorts after its start. */
+  async begin(): Promise<StagedFile> {
+    if (this.#file) return this.#file;
+    const others = await listStore(this.target, false);
+    this.hadArchives = others.length > 0;
+    return (this.#file = await StagedFile.create(join(this.target, newArchiveName(others))));
+  }
+
   /** Whether a file that was found among the inputs is this run's output, or the store's. */
   holds(path: string, stats: Stats, parents: readonly Stats[]): boolean {
     const { store } = this;
@@ -78,15 +97,18 @@ export class Destination {
     return path.endsWith(ARCHIVE_SUFFIX) && parents.some((parent) => isSameFile(parent, store));
   }
 
-  /** `permissions` are those that all the inputs share. */
-  commit(permissions: number): Promise<void> {
+  /** `permissions` are those that all the inputs share. Returns the archive's path. */
+  async commit(permissions: number): Promise<string> {
+    const file = await this.begin();
     const kept = this.earlier ? (this.#existing?.mode ?? 0) : 0o777;
     const replace = this.mode !== 'create' && this.#existing !== undefined;
-    return this.file.commit((permissions & kept) | 0o400, replace);
+    await file.commit((permissions & kept) | 0o400, replace);
+    return file.path;
   }
 
   async close(): Promise<void> {
     await this.earlier?.release();
-    await this.file.close();
+    await this.#file?.close();
+    await this.#lock?.close();
   }
 }

@@ -2,6 +2,7 @@
 import { type ByteUse, native } from '../native';
 import { checkCount, checkThreads, type Labels, type TolerantOptions } from '../options';
 import { toDate } from '../query/time';
+import { inputBytesOf, linkTo, type SourcePart } from './catalog';
 import type { Collection } from './collection';
 import type { ArchiveReader, StoredBlock } from './reader';
 
@@ -18,6 +19,16 @@ export interface SourceInfo {
   events: number;
   /** The events that have a time. */
   timedEvents: number;
+  /** The form of its first time: in strftime's notation, or `epoch`. */
+  timeFormat?: string;
+  /** The year that was taken for that time, if the text has none. */
+  assumedYear?: number;
+  /** The lines did not show whether the day or the month comes first. */
+  dateOrderGuessed?: true;
+  /** What it was decoded from, unless it is plain UTF-8. */
+  encoding?: string;
+  /** It is a container's log, which `unwrap` applies to. */
+  wrapper?: 'docker' | 'cri';
 }
 
 export interface ArchiveInfo {
@@ -65,6 +76,8 @@ class Survey {
   templates = new Map<string, number>();
   #archive: ArchiveReader | undefined;
   readonly #sources = new Map<number, SourceInfo>();
+  /** The sources that a tail may follow, by `linkTo`. */
+  readonly #ends = new Map<string, SourceInfo>();
 
   addEntry({ archive, entry }: StoredBlock): void {
     const { info } = this;
@@ -80,20 +93,42 @@ class Survey {
       if (!info.earliest || earliest < info.earliest) info.earliest = earliest;
       if (!info.latest || latest > info.latest) info.latest = latest;
     }
-    for (const { id, kind, name, labels, mtime, bytes, events, timedEvents } of entry.sources) {
-      if (kind !== 'file') continue;
-      let source = this.#sources.get(id);
-      if (!source) {
-        source = { name, labels, mtime: new Date(mtime), bytes: 0, events: 0, timedEvents: 0 };
-        this.#sources.set(id, source);
-        info.sources.push(source);
-      }
-      source.bytes += bytes;
-      info.inputBytes += bytes;
-      for (const total of [source, info]) {
-        total.events += events;
-        total.timedEvents += timedEvents;
-      }
+    for (const part of entry.sources) if (part.kind === 'file') this.#addPart(part);
+  }
+
+  #addPart(part: SourcePart): void {
+    const {
+      id,
+      name,
+      labels,
+      timeFormat,
+      year,
+      orderGuessed,
+      encoding,
+      wrapper,
+      follows = '',
+    } = part;
+    const facts = { name, labels, mtime: new Date(part.mtime) };
+    let source = this.#sources.get(id) ?? this.#ends.get(follows);
+    this.#ends.delete(follows);
+    if (!source)
+      this.info.sources.push((source = { ...facts, bytes: 0, events: 0, timedEvents: 0 }));
+    this.#sources.set(id, source);
+    if (part.digest !== undefined) this.#ends.set(linkTo(part), source);
+    const form = source.timeFormat === undefined && {
+      timeFormat,
+      assumedYear: year,
+      dateOrderGuessed: orderGuessed,
+    };
+    const found = Object.entries({ ...form, encoding, wrapper }).filter(
+      ([, value]) => value !== undefined,
+    );
+    Object.assign(source, facts, Object.fromEntries(found));
+    source.bytes += inputBytesOf(part);
+    this.info.inputBytes += inputBytesOf(part);
+    for (const total of [source, this.info]) {
+      total.events += part.events;
+      total.timedEvents += part.timedEvents;
     }
   }
 

@@ -1,6 +1,6 @@
 // The bytes around the blocks' heads and bodies, as docs/format.md gives them:
 //   archive = file header | block ... | index | footer
-//   block   = block header | catalog | head | body
+//   block   = block header | catalog | head | body | originals
 import { ClpError, damaged, nativeError, newerFormat } from '../errors';
 import { native } from '../native';
 import {
@@ -18,7 +18,7 @@ const BLOCK_MAGIC = Buffer.from('\xf5CLPBLK\xc1', 'latin1');
 const FOOTER_MAGIC = Buffer.from('\xf5CLPEND\xc1', 'latin1');
 
 export const FILE_HEADER_BYTES = 16;
-export const BLOCK_HEADER_BYTES = 64;
+export const BLOCK_HEADER_BYTES = 72;
 export const FOOTER_BYTES = 24;
 
 /** All that a block's header and catalog say. The index repeats it for every block. */
@@ -27,9 +27,11 @@ export interface BlockEntry extends Catalog {
   catalogBytes: number;
   headBytes: number;
   bodyBytes: number;
+  originalsBytes: number;
   catalogChecksum: number;
   headChecksum: number;
   bodyChecksum: number;
+  originalsChecksum: number;
   /** Nanoseconds. With no timed event, the minimum is above the maximum. */
   minTime: bigint;
   maxTime: bigint;
@@ -39,15 +41,17 @@ const WORD_FIELDS = [
   'catalogBytes',
   'headBytes',
   'bodyBytes',
+  'originalsBytes',
   'catalogChecksum',
   'headChecksum',
   'bodyChecksum',
+  'originalsChecksum',
 ] as const;
 
 export const headOffset = (block: BlockEntry): number =>
   block.offset + BLOCK_HEADER_BYTES + block.catalogBytes;
 export const blockEnd = (block: BlockEntry): number =>
-  headOffset(block) + block.headBytes + block.bodyBytes;
+  headOffset(block) + block.headBytes + block.bodyBytes + block.originalsBytes;
 
 /** Ends a header or the footer with the checksum of its other bytes. */
 function seal(bytes: Buffer): Buffer {
@@ -59,12 +63,16 @@ function isSealed(bytes: Buffer): boolean {
   return native.checksum(bytes.subarray(0, -4)) === bytes.readUInt32LE(bytes.length - 4);
 }
 
-function packJson(value: unknown): Buffer {
-  const text = Buffer.from(JSON.stringify(value));
+export function packSized(bytes: Buffer): Buffer {
   const size = Buffer.alloc(4);
-  size.writeUInt32LE(text.length);
-  return Buffer.concat([size, native.packFrame(text)]);
+  size.writeUInt32LE(bytes.length);
+  return Buffer.concat([size, native.packFrame(bytes)]);
 }
+
+export const unpackSized = (stored: Buffer): Buffer =>
+  native.unpackFrame(stored.subarray(4), stored.readUInt32LE(0));
+
+const packJson = (value: unknown): Buffer => packSized(Buffer.from(JSON.stringify(value)));
 
 export function encodeFileHeader(): Buffer {
   const bytes = Buffer.alloc(FILE_HEADER_BYTES);
@@ -169,7 +177,7 @@ function loadEntry(stored: Record<string, unknown>, offset: number): BlockEntry 
 export function decodeIndex(archive: string, bytes: Buffer, indexOffset: number): BlockEntry[] {
   const malformed = (): ClpError => damaged(archive, 'its index is malformed');
   try {
-    const text = native.unpackFrame(bytes.subarray(4), bytes.readUInt32LE(0)).toString();
+    const text = unpackSized(bytes).toString();
     let offset = FILE_HEADER_BYTES;
     const blocks = (JSON.parse(text) as { blocks: Record<string, unknown>[] }).blocks.map(
       (stored) => {

@@ -91,7 +91,7 @@ export class StoredBlock {
   }
 
   /** Reads the block, and checks every byte of it. */
-  async readWhole(): Promise<{ bytes: Buffer; head: Buffer; body: Buffer }> {
+  async readWhole(): Promise<{ bytes: Buffer; head: Buffer; body: Buffer; originals: Buffer }> {
     const { entry } = this;
     const bytes = await this.archive.source.read(entry.offset, blockEnd(entry) - entry.offset);
     if (!bytes.subarray(0, BLOCK_HEADER_BYTES).equals(encodeBlockHeader(entry))) {
@@ -99,11 +99,13 @@ export class StoredBlock {
     }
     const headAt = headOffset(entry) - entry.offset;
     const bodyAt = headAt + entry.headBytes;
+    const originalsAt = bodyAt + entry.bodyBytes;
     this.#checked(bytes.subarray(BLOCK_HEADER_BYTES, headAt), entry.catalogChecksum, 'catalog');
     return {
       bytes,
       head: this.#checked(bytes.subarray(headAt, bodyAt), entry.headChecksum, 'head'),
-      body: this.#checked(bytes.subarray(bodyAt), entry.bodyChecksum, 'body'),
+      body: this.#checked(bytes.subarray(bodyAt, originalsAt), entry.bodyChecksum, 'body'),
+      originals: this.#checked(bytes.subarray(originalsAt), entry.originalsChecksum, 'originals'),
     };
   }
 

@@ -1,54 +1,132 @@
-// Gives each source its own path below the output directory, before anything is written.
+// Joins sources into files, and gives each its own path, before anything is written.
 import { damaged } from '../errors';
 import { relativeParts } from '../names';
-import type { SourcePart } from './catalog';
+import { linkTo, type SourcePart } from './catalog';
 import type { ArchiveReader } from './reader';
 
+/** A source, with the tails that a store has gained of it. */
 export interface PlannedFile {
   /** Relative to the output directory. */
   path: string;
+  /** Its latest part, which has the name, time and mode that it was last seen with. */
   source: SourcePart;
+  /** The store has its start. Otherwise it is only a tail. */
+  whole: boolean;
+  wanted: boolean;
+  stretches: Stretch[];
+}
+
+/** One source of a file. */
+export interface Stretch {
+  file: PlannedFile;
+  /** Where it begins in the file's text, and how much of it no tail replaces. */
+  start: number;
   size: number;
+  /** Its number of bytes, replaced or not. */
+  stored: number;
 }
 
 export interface RestorePlan {
-  /** By `keyOf`. */
-  files: Map<string, PlannedFile>;
-  /** Every directory that is needed, each after its parent, with its source if it has one. */
-  directories: Map<string, SourcePart | undefined>;
+  /** Those of the wanted files, by `keyOf`. */
+  stretches: Map<string, Stretch>;
+  files: PlannedFile[];
+  /** The wanted directories that are sources. */
+  directories: SourcePart[];
 }
 
 export function keyOf(archive: ArchiveReader, part: SourcePart): string {
   return `${part.id} ${archive.source.name}`;
 }
 
-function addSource(plan: RestorePlan, archive: ArchiveReader, source: SourcePart): void {
-  const parts = relativeParts(source.name.replaceAll('\0', ''));
-  const isDirectory = source.kind === 'directory';
-  for (let depth = 1; depth < parts.length + (isDirectory ? 1 : 0); depth++) {
-    const path = parts.slice(0, depth).join('/');
-    const itself = depth === parts.length;
-    if (itself || !plan.directories.has(path))
-      plan.directories.set(path, itself ? source : undefined);
+class Planner {
+  readonly plan: RestorePlan = { stretches: new Map(), files: [], directories: [] };
+  /** The files that a tail can still follow, by `linkTo`. */
+  readonly #open = new Map<string, PlannedFile>();
+
+  add(archive: ArchiveReader, part: SourcePart, wanted: boolean): void {
+    if (part.kind === 'directory') {
+      if (wanted) this.plan.directories.push(part);
+      return;
+    }
+    const key = keyOf(archive, part);
+    const stretch = this.plan.stretches.get(key) ?? this.#begin(part);
+    if (part.offset !== stretch.stored)
+      throw damaged(archive.source.name, `a part of ${part.name} is missing or out of order`);
+    this.plan.stretches.set(key, stretch);
+    stretch.size = stretch.stored += part.bytes;
+    stretch.file.source = part;
+    stretch.file.wanted ||= wanted;
+    if (part.digest !== undefined) this.#open.set(linkTo(part), stretch.file);
   }
-  if (isDirectory) return;
-  const key = keyOf(archive, source);
-  const file = plan.files.get(key) ?? { path: parts.join('/') || 'unnamed', source, size: 0 };
-  if (source.offset !== file.size) {
-    throw damaged(archive.source.name, `a part of ${source.name} is missing or out of order`);
+
+  #begin(part: SourcePart): Stretch {
+    const { follows = '', followsAt: start = 0 } = part;
+    let before = this.#open.get(follows)?.stretches.at(-1);
+    if (before && (start < before.start || start > before.start + before.stored))
+      before = undefined;
+    const file = before?.file ?? {
+      path: '',
+      source: part,
+      whole: start === 0,
+      wanted: false,
+      stretches: [],
+    };
+    if (before) {
+      before.size = start - before.start;
+      this.#open.delete(follows);
+    } else {
+      this.plan.files.push(file);
+    }
+    const stretch = { file, start, size: 0, stored: 0 };
+    file.stretches.push(stretch);
+    return stretch;
   }
-  file.size += source.bytes;
-  plan.files.set(key, file);
 }
 
-/** Numbers the files that would take the path of an earlier file, or of a directory. */
-function separate(plan: RestorePlan, onWarning?: (message: string) => void): void {
-  const taken = new Set(plan.directories.keys());
-  const clashing = [...plan.files.values()].filter(
-    ({ path }) => taken.has(path) || !taken.add(path),
-  );
+/** A file is wanted if any of its sources is. */
+export async function planRestore(
+  archives: AsyncIterable<ArchiveReader>,
+  wanted: (part: SourcePart) => boolean,
+): Promise<RestorePlan> {
+  const planner = new Planner();
+  const seen = new Set<string>();
+  for await (const archive of archives) {
+    if (seen.has(archive.source.name)) continue;
+    seen.add(archive.source.name);
+    for (const { entry } of archive.blocks) {
+      for (const part of entry.sources) planner.add(archive, part, wanted(part));
+    }
+  }
+  const { stretches, files, directories } = planner.plan;
+  for (const [key, { file }] of stretches) if (!file.wanted) stretches.delete(key);
+  return { stretches, files: files.filter((file) => file.wanted), directories };
+}
+
+/**
+ * Sets each file's path, with a number if an earlier file or a directory has its name. Returns every
+ * directory that is needed, each after its parent, with its source if it has one.
+ */
+export function placeFiles(
+  plan: RestorePlan,
+  onWarning?: (message: string) => void,
+): Map<string, SourcePart | undefined> {
+  const directories = new Map<string, SourcePart | undefined>();
+  const addParents = ({ name }: SourcePart): string => {
+    const parts = relativeParts(name.replaceAll('\0', ''));
+    for (let depth = 1; depth < parts.length; depth++) {
+      const path = parts.slice(0, depth).join('/');
+      directories.set(path, directories.get(path));
+    }
+    return parts.join('/');
+  };
+  for (const source of plan.directories) {
+    const path = addParents(source);
+    if (path !== '') directories.set(path, source);
+  }
+  for (const file of plan.files) file.path = addParents(file.source) || 'unnamed';
+  const taken = new Set(directories.keys());
   const lastSuffix = new Map<string, number>();
-  for (const file of clashing) {
+  for (const file of plan.files.filter(({ path }) => taken.has(path) || !taken.add(path))) {
     let suffix = (lastSuffix.get(file.path) ?? 0) + 1;
     while (taken.has(`${file.path}.${suffix}`)) suffix++;
     lastSuffix.set(file.path, suffix);
@@ -58,22 +136,5 @@ function separate(plan: RestorePlan, onWarning?: (message: string) => void): voi
       `another source is named ${file.source.name}, so this one is restored as ${file.path}`,
     );
   }
-}
-
-export async function planRestore(
-  archives: AsyncIterable<ArchiveReader>,
-  wanted: (part: SourcePart) => boolean,
-  onWarning?: (message: string) => void,
-): Promise<RestorePlan> {
-  const plan: RestorePlan = { files: new Map(), directories: new Map() };
-  const seen = new Set<string>();
-  for await (const archive of archives) {
-    if (seen.has(archive.source.name)) continue;
-    seen.add(archive.source.name);
-    for (const { entry } of archive.blocks) {
-      for (const part of entry.sources.filter(wanted)) addSource(plan, archive, part);
-    }
-  }
-  separate(plan, onWarning);
-  return plan;
+  return directories;
 }

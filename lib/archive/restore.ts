@@ -1,13 +1,13 @@
 // Writes sources below a directory. A file gets its name only once it is whole, and no link that is
 // already there is ever followed.
-import { chmod, lstat, mkdir, open, rm, utimes } from 'node:fs/promises';
+import { chmod, type FileHandle, lstat, mkdir, open, rm, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { attempt, ClpError, ifPresent, ioError } from '../errors';
+import { attempt, ClpError, ifPresent } from '../errors';
 import { encodeName } from '../names';
 import { alreadyExists, publish } from '../storage/publish';
 import type { SourcePart } from './catalog';
-import type { DecodedBlock } from './decode';
-import { keyOf, type PlannedFile, type RestorePlan } from './restore-plan';
+import type { Piece } from './restore-bytes';
+import type { PlannedFile } from './restore-plan';
 
 /** Half a microsecond keeps the time from being rounded down into the millisecond before. */
 const secondsOf = ({ mtime }: SourcePart): number | Date =>
@@ -15,41 +15,29 @@ const secondsOf = ({ mtime }: SourcePart): number | Date =>
 
 export class Restorer {
   /** The files that are not whole yet. */
-  readonly #partial = new Map<PlannedFile, { temporary: string; written: number }>();
+  readonly #partial = new Map<PlannedFile, string>();
+  /** The one of them that was last written to. */
+  #open: { file: PlannedFile; handle: FileHandle } | undefined;
   readonly #createdDirectories: [path: string, source: SourcePart][] = [];
   #nextTemporary = 0;
 
   constructor(
     private readonly root: string,
-    private readonly plan: RestorePlan,
+    private readonly files: readonly PlannedFile[],
+    private readonly directories: ReadonlyMap<string, SourcePart | undefined>,
     private readonly force: boolean,
   ) {}
 
-  async restore(blocks: AsyncIterable<DecodedBlock>): Promise<void> {
-    const { files, directories } = this.plan;
-    if (files.size + directories.size > 0) await this.#makeDirectories(await this.#checkPaths());
+  async restore(pieces: AsyncIterable<Piece>): Promise<void> {
+    if (this.files.length + this.directories.size > 0)
+      await this.#makeDirectories(await this.#checkPaths());
     try {
-      for await (const { block, runs } of blocks) {
-        const empty = block.entry.sources.filter((part) => part.bytes === 0);
-        for (const { part, bytes } of [
-          ...runs,
-          ...empty.map((part) => ({ part, bytes: Buffer.alloc(0) })),
-        ]) {
-          // An archive that a store has gained since the plan was made is left out.
-          const key = keyOf(block.archive, part);
-          const file = files.get(key);
-          if (file && (await this.#append(file, bytes))) files.delete(key);
-        }
-      }
+      for await (const piece of pieces)
+        await attempt(`write ${join(this.root, piece.file.path)}`, this.#append(piece));
     } finally {
-      for (const { temporary } of this.#partial.values())
+      await this.#close().catch(() => undefined);
+      for (const temporary of this.#partial.values())
         await rm(encodeName(temporary), { force: true });
-    }
-    for (const { source } of files.values()) {
-      throw new ClpError(
-        'CLP_IO',
-        `the archive of ${source.name} changed while it was read; try again`,
-      );
     }
     for (const [path, source] of this.#createdDirectories.reverse()) {
       if (source.mode !== null)
@@ -69,7 +57,7 @@ export class Restorer {
         : undefined;
       return { path, stats };
     };
-    for (const relative of this.plan.directories.keys()) {
+    for (const relative of this.directories.keys()) {
       const { path, stats } = await look(relative);
       if (stats?.isSymbolicLink()) {
         throw new ClpError(
@@ -80,7 +68,7 @@ export class Restorer {
       if (stats && !stats.isDirectory()) throw alreadyExists(path, 'a directory is needed there');
       if (stats) existing.add(relative);
     }
-    for (const file of this.plan.files.values()) {
+    for (const file of this.files) {
       const { path, stats } = await look(file.path);
       if (stats?.isDirectory())
         throw alreadyExists(path, 'it is a directory, and a file is needed there');
@@ -91,7 +79,7 @@ export class Restorer {
 
   async #makeDirectories(existing: Set<string>): Promise<void> {
     await attempt(`create ${this.root}`, mkdir(encodeName(this.root), { recursive: true }));
-    for (const [relative, source] of this.plan.directories) {
+    for (const [relative, source] of this.directories) {
       if (existing.has(relative)) continue;
       const path = join(this.root, relative);
       await attempt(
@@ -102,39 +90,32 @@ export class Restorer {
     }
   }
 
-  /** Returns whether the file is now whole. */
-  async #append(file: PlannedFile, bytes: Buffer): Promise<boolean> {
+  async #append({ file, bytes, last }: Piece): Promise<void> {
     const path = join(this.root, file.path);
     const { mode } = file.source;
     const begun = this.#partial.get(file);
-    const partial = begun ?? {
-      temporary: join(
-        dirname(path),
-        `.clp-${process.pid}-${Date.now()}-${this.#nextTemporary++}.partial`,
-      ),
-      written: 0,
+    const temporary =
+      begun ??
+      join(dirname(path), `.clp-${process.pid}-${Date.now()}-${this.#nextTemporary++}.partial`);
+    if (this.#open?.file !== file) await this.#close();
+    this.#open ??= {
+      file,
+      handle: await open(encodeName(temporary), begun ? 'a' : 'wx', mode === null ? 0o666 : 0o600),
     };
-    try {
-      const handle = await open(
-        encodeName(partial.temporary),
-        begun ? 'a' : 'wx',
-        mode === null ? 0o666 : 0o600,
-      );
-      this.#partial.set(file, partial);
-      try {
-        for (let done = 0; done < bytes.length;)
-          done += (await handle.write(bytes, done)).bytesWritten;
-        partial.written += bytes.length;
-        if (partial.written < file.size) return false;
-        if (mode !== null) await handle.chmod(mode & 0o777);
-        await handle.utimes(new Date(), secondsOf(file.source));
-      } finally {
-        await handle.close();
-      }
-      await publish(partial.temporary, path, this.force);
-    } catch (error) {
-      throw ioError(`write ${path}`, error);
-    }
-    return this.#partial.delete(file);
+    this.#partial.set(file, temporary);
+    const { handle } = this.#open;
+    for (let done = 0; done < bytes.length;) done += (await handle.write(bytes, done)).bytesWritten;
+    if (!last) return;
+    if (mode !== null) await handle.chmod(mode & 0o777);
+    await handle.utimes(new Date(), secondsOf(file.source));
+    await this.#close();
+    await publish(temporary, path, this.force);
+    this.#partial.delete(file);
+  }
+
+  async #close(): Promise<void> {
+    const handle = this.#open?.handle;
+    this.#open = undefined;
+    await handle?.close();
   }
 }

@@ -1,9 +1,10 @@
 // Lays out one archive: its header, then blocks as they come, then the index.
-import type { TextBatch } from '../input/batcher';
+import type { BatchPart, TextBatch } from '../input/batcher';
+import { type Original, sliceOriginals } from '../input/encoding/originals';
 import type { InputSource } from '../input/source';
-import { type EncodedBlock, native } from '../native';
+import { type EncodedBlock, native, type SourceSummary } from '../native';
 import type { Labels } from '../options';
-import type { SourcePart } from './catalog';
+import { type SourcePart, WRAPPERS } from './catalog';
 import {
   type BlockEntry,
   encodeBlockHeader,
@@ -11,6 +12,7 @@ import {
   encodeEnding,
   encodeFileHeader,
 } from './layout';
+import { encodeOriginals } from './originals';
 import type { ArchiveReader } from './reader';
 
 /** The block of a batch that has only directories and empty files. */
@@ -29,6 +31,7 @@ interface Position {
   offset: number;
   event: number;
   line: number;
+  endsLine: boolean;
 }
 
 export class ArchiveWriter {
@@ -59,18 +62,31 @@ export class ArchiveWriter {
   async add(batch: TextBatch, encoded: EncodedBlock[], labels: Labels): Promise<SourcePart[]> {
     const blocks = encoded.length > 0 ? encoded : [NO_TEXT];
     const catalogs: SourcePart[][] = [];
+    const written = batch.parts.map(() => 0);
     let first = 0;
-    for (const block of blocks) {
+    for (const [index, block] of blocks.entries()) {
       // Each block also lists the sources without bytes that came before its last one.
       const summaries = new Map(block.sources.map((summary) => [summary.source, summary]));
-      const end =
-        block === blocks.at(-1) ? batch.sources.length : (block.sources.at(-1)?.source ?? 0) + 1;
-      first = Math.min(first, block.sources[0]?.source ?? first);
-      const parts = batch.sources
-        .slice(first, end)
-        .map((source, i) => this.#advance(source, summaries.get(first + i), labels));
+      const next = blocks.at(index + 1);
+      const end = next ? (block.sources.at(-1)?.source ?? 0) + 1 : batch.parts.length;
+      const parts = [];
+      const originals: Original[][] = [];
+      for (let i = Math.min(first, block.sources[0]?.source ?? first); i < end; i++) {
+        const offered = batch.parts[i];
+        const part = this.#advance(
+          offered,
+          summaries.get(i),
+          labels,
+          next?.sources[0].source !== i,
+        );
+        const codec = offered.source.decoder?.codec;
+        const [from, to] = [written[i], (written[i] += part.bytes)];
+        if (part.bytes > 0)
+          originals.push(codec ? sliceOriginals(offered.originals ?? [], from, to, codec) : []);
+        parts.push(part);
+      }
       first = end;
-      await this.#addBlock(block, parts);
+      await this.#addBlock(block, parts, encodeOriginals(originals));
       catalogs.push(parts);
     }
     return catalogs.flat();
@@ -80,41 +96,63 @@ export class ArchiveWriter {
     return this.#write(encodeEnding(this.#blocks));
   }
 
+  /** `completes` means that no later block has more of this part of the batch. */
   #advance(
-    source: InputSource,
-    summary: EncodedBlock['sources'][number] | undefined,
+    { source, last, wrapper = 0 }: BatchPart,
+    summary: SourceSummary | undefined,
     labels: Labels,
+    completes: boolean,
   ): SourcePart {
-    const position = this.#positions.get(source) ?? {
+    const { endsLine: endedLine, ...position } = this.#positions.get(source) ?? {
       id: this.#nextId++,
       offset: 0,
       event: 0,
-      line: 1,
+      line: source.resumption?.line ?? 1,
+      endsLine: true,
     };
-    const { bytes = 0, newlines = 0, endsLine = true, events = 0, timedEvents = 0 } = summary ?? {};
+    const {
+      bytes = 0,
+      newlines = 0,
+      endsLine = endedLine,
+      events = 0,
+      timedEvents = 0,
+    } = summary ?? {};
     this.#positions.set(source, {
       id: position.id,
       offset: position.offset + bytes,
       event: position.event + events,
       line: position.line + newlines,
+      endsLine,
     });
+    const fingerprint = last && completes ? source.fingerprinter?.fingerprint : undefined;
     return {
       ...position,
       name: source.name,
       kind: source.reader ? 'file' : 'directory',
-      labels,
+      labels: source.labels ? { ...source.labels, ...labels } : labels,
       mtime: source.mtime,
       mode: source.mode ?? null,
       bytes,
-      lines: newlines + (endsLine ? 0 : 1),
+      lines: newlines + (endsLine || bytes === 0 ? 0 : 1),
       events,
       timedEvents,
+      timeFormat: summary?.timeFormat,
+      year: summary?.year,
+      orderGuessed: summary?.orderGuessed,
+      wrapper: wrapper > 0 ? WRAPPERS[wrapper - 1] : undefined,
+      encoding: source.encoding?.name,
+      bom: source.encoding?.bom === true || undefined,
+      ...fingerprint,
+      unfinished: (fingerprint && !endsLine) === true || undefined,
+      follows: source.resumption?.follows,
+      followsAt: source.resumption?.offset,
     };
   }
 
   async #addBlock(
     { head, body, minTime, maxTime, keyPrefixes }: EncodedBlock,
     sources: SourcePart[],
+    originals: Buffer,
   ): Promise<void> {
     const catalog = encodeCatalog({ sources, keyPrefixes });
     const entry: BlockEntry = {
@@ -122,15 +160,17 @@ export class ArchiveWriter {
       catalogBytes: catalog.length,
       headBytes: head.length,
       bodyBytes: body.length,
+      originalsBytes: originals.length,
       catalogChecksum: native.checksum(catalog),
       headChecksum: native.checksum(head),
       bodyChecksum: native.checksum(body),
+      originalsChecksum: native.checksum(originals),
       minTime,
       maxTime,
       sources,
       keyPrefixes,
     };
-    const bytes = Buffer.concat([encodeBlockHeader(entry), catalog, head, body]);
+    const bytes = Buffer.concat([encodeBlockHeader(entry), catalog, head, body, originals]);
     await this.#write(bytes);
     for (const buffer of [bytes, head, body]) native.free(buffer);
     this.#blocks.push(entry);

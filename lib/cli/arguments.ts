@@ -50,6 +50,12 @@ export const threadsOption = (): Option =>
     'blocks to work on at once (default: the cores, at most 8)',
   ).argParser(parseCount);
 
+export const timezoneOption = (of: string): Option =>
+  new Option(
+    '--timezone <zone>',
+    `that of ${of} that name none: Europe/Berlin, +05:30 or local (default: UTC)`,
+  );
+
 export const labelOption = (description: string): Option =>
   new Option('--label <key=value>', `${description}; repeatable`).argParser(collectLabel);
 

@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander';
 import type { CompressOptions, CompressProgress, CompressResult } from '../index';
-import { labelOption, threadsOption } from './arguments';
+import { collect, labelOption, parseCount, threadsOption, timezoneOption } from './arguments';
 import { fail, interruptible, warn, write } from './output';
 import { formatBytes, formatCount } from './units';
 
-interface Flags extends Pick<
-  CompressOptions,
-  'level' | 'threads' | 'name' | 'timestampKey' | 'levelKey' | 'append' | 'force'
-> {
+interface Flags extends Omit<CompressOptions, 'labels'> {
+  schemaPath?: string;
+  filesFrom?: string;
   label?: Record<string, string>;
   quiet?: boolean;
 }
@@ -18,10 +17,13 @@ function speedOf(bytes: number, startedAt: number): string {
   return `${formatBytes((1000 * bytes) / Math.max(Date.now() - startedAt, 1))}/s`;
 }
 
-function drawProgress({ inputBytes, totalBytes }: CompressProgress, startedAt: number): void {
+function drawProgress(
+  { inputBytes, readBytes, totalBytes }: CompressProgress,
+  startedAt: number,
+): void {
   let line = `${formatBytes(inputBytes)}, ${speedOf(inputBytes, startedAt)}`;
   if (totalBytes) {
-    const share = Math.min(inputBytes / totalBytes, 1);
+    const share = Math.min(readBytes / totalBytes, 1);
     const bar = '#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
     line = `[${bar}] ${Math.floor(share * 100)}%  ${line}`;
   }
@@ -29,36 +31,49 @@ function drawProgress({ inputBytes, totalBytes }: CompressProgress, startedAt: n
 }
 
 function summaryOf(
-  { path, inputBytes, archiveBytes, sources, events }: CompressResult,
+  archive: string,
+  { path, inputBytes, archiveBytes, sources, skipped, events }: CompressResult,
   startedAt: number,
 ): string {
+  const known = `${formatCount(skipped, 'file')} already stored`;
+  if (path === undefined) return `${archive}: nothing new (${known})\n`;
   return (
     `${path}: ${formatBytes(inputBytes)} -> ${formatBytes(archiveBytes)}, ` +
     `ratio ${(inputBytes / archiveBytes).toFixed(1)}x, ${speedOf(inputBytes, startedAt)} ` +
-    `(${formatCount(sources, 'source')}, ${formatCount(events, 'event')})\n`
+    `(${formatCount(sources, 'source')}, ${formatCount(events, 'event')}${skipped > 0 ? `, ${known}` : ''})\n`
   );
 }
 
 async function run(
   archive: string,
   inputs: string[],
-  { label, quiet, ...flags }: Flags,
+  { label, quiet, schemaPath, filesFrom, ...flags }: Flags,
 ): Promise<void> {
   const { compress } = await import('../archive/compress');
   if (flags.name !== undefined && !inputs.includes('-')) {
     throw new Error('--name names standard input, so one of the inputs must be -');
   }
-  if (inputs.indexOf('-') !== inputs.lastIndexOf('-'))
+  if ([...inputs, filesFrom].filter((input) => input === '-').length > 1)
     throw new Error('standard input can be read only once');
+  const listed =
+    filesFrom === undefined ? [] : await (await import('./file-list')).readFileList(filesFrom);
+  if (inputs.length + listed.length === 0) {
+    throw new Error(
+      filesFrom === undefined
+        ? 'there is no input: clp compress ARCHIVE INPUT...'
+        : `${filesFrom} lists no files`,
+    );
+  }
   const showsProgress = !quiet && process.stderr.isTTY;
   const startedAt = Date.now();
   await interruptible(async (signal) => {
     const result = await compress(
       archive,
-      inputs.map((input) => (input === '-' ? process.stdin : input)),
+      [...inputs.map((input) => (input === '-' ? process.stdin : input)), ...listed],
       {
         ...flags,
         labels: label,
+        schema: flags.schema ?? schemaPath,
         signal,
         onError: fail,
         onWarning: warn,
@@ -70,7 +85,7 @@ async function run(
       },
     );
     if (showsProgress) process.stderr.write('\r\x1b[K');
-    if (!quiet) await write(summaryOf(result, startedAt));
+    if (!quiet) await write(summaryOf(archive, result, startedAt));
   });
 }
 
@@ -80,18 +95,41 @@ export function defineCompress(program: Command): void {
     .alias('c')
     .description('store logs in an archive')
     .argument('<archive>', 'a file ending in .clp, or a directory (a store) that gains an archive')
-    .argument('<input...>', 'files, directories, or - for standard input')
-    .addOption(
-      new Option('--level <level>', 'speed against size').choices(['fast', 'default', 'max']),
-    )
-    .addOption(threadsOption())
+    .argument('[input...]', 'files, directories, or - for standard input; packed ones are unpacked')
+    .optionsGroup('Inputs:')
+    .option('--include <glob>', 'only files that match; repeatable', collect)
+    .option('--exclude <glob>', 'no files or directories that match; repeatable', collect)
+    .option('--files-from <file>', 'more inputs, one a line or parted by NULs; - is standard input')
+    .option('--no-unpack', 'store gzip, tar, zip and the like as they are')
+    .option('--encoding <name>', 'that of text with no byte-order mark, as in windows-1252')
+    .option('--name <name>', 'the name of standard input (default: stdin)')
     .addOption(labelOption('a label for every source'))
+    .optionsGroup('Times and levels:')
+    .addOption(timezoneOption('times in the logs'))
+    .option(
+      '--year <year>',
+      'that of the first date, if dates have none (default: by the mtime)',
+      parseCount,
+    )
+    .option(
+      '--timestamp-format <format>',
+      "strftime, as in '%d/%m/%Y %H:%M:%S' (default: the usual forms)",
+    )
     .option(
       '--timestamp-key <path>',
       'where JSON records have their time (default: the usual keys)',
     )
     .option('--level-key <path>', 'where JSON records have their level (default: the usual keys)')
-    .option('--name <name>', 'the name of standard input (default: stdin)')
+    .optionsGroup('Your own rules:')
+    .option('--schema <file>', "a schema file of upstream CLP's; its variables become fields")
+    .addOption(new Option('--schema-path <file>', 'the same as --schema').conflicts('schema'))
+    .option('--delimiters <chars>', 'the characters that part the tokens of a line')
+    .option('--event-start <regex>', 'what the first line of an event starts with')
+    .optionsGroup('Options:')
+    .addOption(
+      new Option('--level <level>', 'speed against size').choices(['fast', 'default', 'max']),
+    )
+    .addOption(threadsOption())
     .addOption(new Option('--append', 'add to the archive if it exists').conflicts('force'))
     .option('-f, --force', 'replace the archive if it exists')
     .option('-q, --quiet', 'print only warnings and errors')
@@ -100,7 +138,7 @@ export function defineCompress(program: Command): void {
       `
 Examples:
   clp compress logs.clp /var/log/app
-  clp compress store app.log --label service=api
+  clp compress store /var/log --exclude journal --timezone local
   journalctl | clp compress logs.clp - --name journal --append`,
     )
     .action(run);

@@ -29,12 +29,25 @@ const USES: Record<keyof ArchiveInfo['bytes'], string> = {
   metadata: 'names, headers and index',
 };
 
-function sourceRow({ name, labels, bytes, events, timedEvents }: SourceInfo): string[] {
-  const labelled = [name, ...Object.entries(labels).map((pair) => pair.join('='))].join('  ');
+function timeFormOf({ timeFormat = 'none', assumedYear, dateOrderGuessed }: SourceInfo): string {
+  return (
+    timeFormat +
+    (assumedYear === undefined ? '' : ` (from ${assumedYear})`) +
+    (dateOrderGuessed ? ' (a guess)' : '')
+  );
+}
+
+function sourceRow(source: SourceInfo): string[] {
+  const { name, labels, bytes, events, timedEvents, encoding, wrapper } = source;
+  const notes = [encoding, wrapper].flatMap((note) => (note ? [`(${note})`] : []));
+  const labelled = [name, ...notes, ...Object.entries(labels).map((pair) => pair.join('='))].join(
+    '  ',
+  );
   return [
     formatBytes(bytes),
     formatNumber(events),
     formatShare(timedEvents, events),
+    printable(timeFormOf(source)),
     printable(labelled),
   ];
 }
@@ -55,7 +68,7 @@ function describe(info: ArchiveInfo, top: number): string {
     `Size        ${formatBytes(info.inputBytes)} -> ${formatBytes(archiveBytes)}\n`,
     `Ratio       ${info.ratio.toFixed(1)}x\n`,
     `\nWhere the bytes go\n${formatTable(uses)}`,
-    `\nSources\n${formatTable([['size', 'events', 'timed', 'name'], ...sources.slice(0, top).map(sourceRow)])}`,
+    `\nSources\n${formatTable([['size', 'events', 'timed', 'time format', 'name'], ...sources.slice(0, top).map(sourceRow)])}`,
     more > 0 ? `  and ${formatNumber(more)} more; --top or --json lists them\n` : '',
     info.templates
       ? `\nCommonest templates\n${formatTable([
@@ -77,7 +90,7 @@ function describeFields(fields: FieldInfo[]): string {
       printable(/[\s():<>{}]|^$/.test(path) ? `"${path}"` : path),
     ]),
   );
-  return `\nFields\n${rows.length > 0 ? formatTable([['records', 'type', 'path'], ...rows]) : '  none: there are no JSON records\n'}`;
+  return `\nFields\n${rows.length > 0 ? formatTable([['events', 'type', 'path'], ...rows]) : '  none: there are no JSON records, key=value pairs or schema\n'}`;
 }
 
 export function defineInfo(program: Command): void {
@@ -86,7 +99,7 @@ export function defineInfo(program: Command): void {
     .description('show sources, events, time range, ratio and where the bytes go')
     .argument('<archive...>', 'archives or stores')
     .option('--templates', 'list the commonest templates, with their counts')
-    .option('--fields', 'list the paths in JSON records, with their types and counts')
+    .option('--fields', 'list the fields of events, with their types and counts')
     .option('--top <n>', 'how many sources and templates to list', parseCount, 20)
     .option('--json', 'print one JSON object, with every source')
     .addOption(threadsOption())

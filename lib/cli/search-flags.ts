@@ -8,6 +8,7 @@ import {
   parseCount,
   sourceOption,
   threadsOption,
+  timezoneOption,
 } from './arguments';
 
 export interface SearchFlags {
@@ -19,6 +20,8 @@ export interface SearchFlags {
   lineRegexp?: boolean;
   invertMatch?: boolean;
   lines?: boolean;
+  unwrap?: boolean;
+  timezone?: string;
   since?: string;
   until?: string;
   tge?: number;
@@ -79,11 +82,7 @@ export function addSearchFlags(command: Command): Command {
       'a query; repeatable, and then every argument is an archive',
       collect,
     )
-    .option(
-      '--kql <query>',
-      'a query on JSON fields; then every argument is an archive',
-      parseKqlFlag,
-    )
+    .option('--kql <query>', 'a query on fields; then every argument is an archive', parseKqlFlag)
     .option('-i, --ignore-case', 'ignore case')
     .option('-F, --fixed-strings', 'the query has no wildcards or escapes')
     .addOption(
@@ -94,9 +93,11 @@ export function addSearchFlags(command: Command): Command {
     .option('-x, --line-regexp', 'the query must match a whole line')
     .option('-v, --invert-match', 'select what the query does not match')
     .option('--lines', 'match and print single lines instead of whole events')
+    .option('--unwrap', "in container logs, match and print the application's own lines")
     .optionsGroup('Filters:')
     .option('--since <time>', 'at or after an ISO date, an epoch, or an age such as 15m')
     .option('--until <time>', 'before that time')
+    .addOption(timezoneOption('these dates'))
     .addOption(
       new Option('--tge <ms>', 'at or after these epoch milliseconds')
         .argParser(parseMilliseconds)
@@ -158,6 +159,8 @@ export function optionsOf(flags: SearchFlags, text: string[] | undefined): Print
     wholeLine: flags.lineRegexp,
     invert: flags.invertMatch,
     lines: flags.lines,
+    unwrap: flags.unwrap,
+    timezone: flags.timezone,
     since: flags.since ?? flags.tge,
     until: flags.until ?? (flags.tle === undefined ? undefined : flags.tle + 1),
     source: flags.source,

@@ -1,9 +1,10 @@
 // Reads sources into large buffers, each of which is cut between two events.
-import type { ErrorHandler } from '../errors';
-import { type EventState, native, type Segment, type SourceProfile, type Workers } from '../native';
-import { abortable, BufferPool } from '../pipeline';
+import { report } from '../errors';
+import { native, type Segment, type Workers } from '../native';
+import { BufferPool } from '../pipeline';
+import { type Original, startOfCharacter } from './encoding/originals';
 import type { InputSource, SourceReader } from './source';
-import { unreadable } from './walk';
+import type { SourceSettings } from './sources';
 
 /** A third more would save about 1% in size, and take a third more memory. */
 export const BLOCK_BYTES = 24 << 20;
@@ -13,26 +14,39 @@ const MAX_BATCH_BYTES = MAX_LINE_BYTES + (2 << 20);
 /** Keeps the catalog of one block small. */
 const MAX_BATCH_SOURCES = 16384;
 
+/** What a batch holds of one source. */
+export interface BatchPart {
+  source: InputSource;
+  /** The source ends in this batch. */
+  last: boolean;
+  /** As `Probed` has it. */
+  wrapper?: number;
+  /** Their offsets count from the start of the part. */
+  originals?: Original[];
+}
+
 export interface TextBatch {
   /** The segments lie end to end from its start. */
   buffer: Buffer;
-  /** Each names its source by its place in `sources`. A source without bytes has no segment. */
+  /** Each names its source by its place in `parts`. A part without bytes has no segment. */
   segments: Segment[];
-  sources: InputSource[];
+  parts: BatchPart[];
 }
 
-export interface BatcherOptions {
+export interface BatcherOptions extends Pick<
+  SourceSettings,
+  'rules' | 'signal' | 'onError' | 'onWarning'
+> {
   blockBytes: number;
   /** How many batches may be in use at once. */
   buffers: number;
-  signal: AbortSignal | undefined;
-  onError: ErrorHandler;
-  onWarning(message: string): void;
+  /** Finds the cuts. */
+  cutter: Workers;
 }
 
 export class Batcher {
   readonly #pool: BufferPool;
-  #batch: TextBatch = { buffer: Buffer.alloc(0), segments: [], sources: [] };
+  #batch: TextBatch = { buffer: Buffer.alloc(0), segments: [], parts: [] };
   #used = 0;
 
   constructor(private readonly options: BatcherOptions) {
@@ -46,31 +60,20 @@ export class Batcher {
 
   async *read(sources: AsyncIterable<InputSource>): AsyncGenerator<TextBatch> {
     const { signal, blockBytes } = this.options;
-    const cutter = native.openWorkers(1);
-    try {
-      await this.#begin(Buffer.alloc(0));
-      for await (const source of sources) {
-        try {
-          signal?.throwIfAborted();
-          // A source's profile comes from its start, so that has to be in one piece.
-          const room = blockBytes - this.#used;
-          const crowded = this.#batch.sources.length >= MAX_BATCH_SOURCES;
-          if (crowded || room < Math.min(native.probeBytes, blockBytes / 8)) {
-            yield this.#batch;
-            await this.#begin(Buffer.alloc(0));
-          }
-          if (source.reader) yield* this.#readSource(source, source.reader, cutter);
-          else this.#batch.sources.push(source);
-        } finally {
-          // After an abort, a read may still hang, and closing would wait for it.
-          const closing = source.reader?.close().catch(() => undefined);
-          if (!signal?.aborted) await closing;
-        }
+    await this.#begin(Buffer.alloc(0));
+    for await (const source of sources) {
+      signal?.throwIfAborted();
+      // A source's profile comes from its start, so that has to be in one piece.
+      const room = blockBytes - this.#used;
+      const crowded = this.#batch.parts.length >= MAX_BATCH_SOURCES;
+      if (crowded || room < Math.min(native.probeBytes, blockBytes / 8)) {
+        yield this.#batch;
+        await this.#begin(Buffer.alloc(0));
       }
-      if (this.#batch.sources.length > 0) yield this.#batch;
-    } finally {
-      native.closeWorkers(cutter);
+      if (source.reader) yield* this.#readSource(source, source.reader);
+      else this.#batch.parts.push({ source, last: true });
     }
+    if (this.#batch.parts.length > 0) yield this.#batch;
   }
 
   get #capacity(): number {
@@ -79,7 +82,7 @@ export class Batcher {
 
   async #begin(carried: Buffer): Promise<void> {
     const buffer = await this.#pool.take(carried.length + native.padding);
-    this.#batch = { buffer, segments: [], sources: [] };
+    this.#batch = { buffer, segments: [], parts: [] };
     this.#used = carried.copy(buffer);
   }
 
@@ -90,60 +93,69 @@ export class Batcher {
     this.#batch.buffer = buffer;
   }
 
-  /** Reads until the buffer is full. Returns how the source ended, if it did. */
-  async #fill(source: InputSource, reader: SourceReader): Promise<'end' | 'error' | undefined> {
-    const { signal } = this.options;
+  /** Reads until the buffer is full. Returns whether the source has ended, if only by failing. */
+  async #fill(reader: SourceReader): Promise<boolean> {
     try {
       while (this.#used < this.#capacity) {
-        const room = this.#batch.buffer.subarray(this.#used, this.#capacity);
-        const size = await abortable(reader.read(room), signal);
-        if (size === 0) return 'end';
+        const size = await reader.read(this.#batch.buffer.subarray(this.#used, this.#capacity));
+        if (size === 0) return true;
         this.#used += size;
       }
-      return undefined;
+      return false;
     } catch (error) {
-      signal?.throwIfAborted();
-      this.options.onError(unreadable(source.name, error));
-      return 'error';
+      this.options.signal?.throwIfAborted();
+      report(error, this.options.onError);
+      return true;
     }
   }
 
-  async *#readSource(
-    source: InputSource,
-    reader: SourceReader,
-    cutter: Workers,
-  ): AsyncGenerator<TextBatch> {
+  async *#readSource(source: InputSource, reader: SourceReader): AsyncGenerator<TextBatch> {
+    const { cutter, rules } = this.options;
     let start = this.#used;
-    let profile: SourceProfile | undefined;
-    let state: EventState | undefined;
-    for (;;) {
-      const ended = await this.#fill(source, reader);
-      const { buffer, segments, sources } = this.#batch;
+    let { probed, state } = source.resumption ?? {};
+    for (let begun = false; ; start = 0) {
+      const ended = await this.#fill(reader);
+      const { buffer, segments, parts } = this.#batch;
       const text = buffer.subarray(start, this.#used);
-      if (ended === 'error' && !profile && text.length === 0) return;
-      profile ??= native.probeSource(text, Math.floor(source.mtime / 1000));
-      const cut = ended ? undefined : await native.findCut(cutter, text, profile, state);
-      let size = cut?.offset ?? text.length;
-      if (!ended && size === 0 && start === 0) {
-        if (this.#capacity < MAX_BATCH_BYTES) {
+      probed ??= native.probeSource(text, Math.floor(source.mtime / 1000), rules);
+      const { profile, wrapper, orderGuessed } = probed;
+      let size = text.length;
+      let next = state;
+      if (!ended && orderGuessed && start > 0 && !source.resumption) {
+        // With a batch to itself, it may show which of day and month comes first.
+        [size, probed] = [0, undefined];
+      } else if (!ended) {
+        const cut = await native.findCut(cutter, text, profile, state);
+        [size, next] = [cut.offset, cut.state];
+        if (size === 0 && start === 0 && this.#capacity < MAX_BATCH_BYTES) {
           this.#grow();
           continue;
         }
-        size = cut?.withinLine || text.length;
-        this.options.onWarning(
-          `${source.name} has a line of over ${MAX_LINE_BYTES >> 20} MiB. It is stored exactly, ` +
-            'in pieces, and a search cannot match across them',
-        );
+        if (size === 0 && start === 0) size = this.#cutLongLine(source, text, cut.withinLine);
       }
-      if (size > 0) segments.push({ size, source: sources.length, profile, state });
-      // An empty file is a source too.
-      if (size > 0 || (ended && !state)) sources.push(source);
-      if (!cut) return;
-      state = cut.state;
+      if (size > 0) segments.push({ size, source: parts.length, profile, state });
+      // An empty file is a source too, and a fingerprint needs a last part to go in.
+      if (size > 0 || (ended && (!begun || source.fingerprinter))) {
+        parts.push({
+          source,
+          last: ended,
+          wrapper,
+          originals: source.decoder?.takeOriginals(size),
+        });
+      }
+      if (ended) return;
+      if (size > 0) [begun, state] = [true, next];
       const carried = Buffer.from(text.subarray(size));
       yield this.#batch;
       await this.#begin(carried);
-      start = 0;
     }
+  }
+
+  #cutLongLine({ name }: InputSource, text: Buffer, best: number): number {
+    this.options.onWarning(
+      `${name} has a line of over ${MAX_LINE_BYTES >> 20} MiB. It is stored exactly, ` +
+        'in pieces, and a search cannot match across them',
+    );
+    return best || startOfCharacter(text, text.length - 1);
   }
 }

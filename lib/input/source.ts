@@ -1,25 +1,59 @@
+import type { EventState, Probed } from '../native';
+import type { Labels } from '../options';
+import type { Decoder } from './encoding/decoder';
+import type { TextEncoding } from './encoding/sniff';
+import type { Fingerprinter } from './fingerprint';
+
 /** A path to a file or a directory, or the bytes of one log, whole or as a stream. */
 export type Input = string | Uint8Array | AsyncIterable<Uint8Array | string>;
 
 export interface SourceReader {
   /** Reads into the start of `into`, and returns how many bytes. 0 is the end. */
   read(into: Buffer): Promise<number>;
+}
+
+export interface ClosableReader extends SourceReader {
   close(): Promise<void>;
 }
 
-/** A file, directory or stream that is about to be stored. */
-export interface InputSource {
+/** What is restored beside the bytes. */
+export interface FileFacts {
   name: string;
   /** Milliseconds since 1970. */
   mtime: number;
   /** Permission bits. A stream has none. */
   mode: number | undefined;
-  /** A directory has none. */
+}
+
+/** Where the new tail of a file that has grown begins. */
+export interface Resumption {
+  /** The source that it goes on from, by `linkTo`. */
+  follows: string;
+  /** The bytes of the file's text before it, and the number of its first line. */
+  offset: number;
+  line: number;
+  probed: Probed;
+  state: EventState;
+}
+
+/** A file, directory or stream that is about to be stored. */
+export interface InputSource extends FileFacts {
+  /** Its text, in UTF-8 if it has an `encoding`. A directory has none. */
   reader: SourceReader | undefined;
+  /** Those that its path gives. */
+  labels?: Labels;
+  /** The permissions that it shares with whatever it was packed in. */
+  permissions?: number;
+  /** It is still packed, so that no one expects text of it. */
+  packed?: boolean;
+  encoding?: TextEncoding;
+  decoder?: Decoder;
+  fingerprinter?: Fingerprinter;
+  resumption?: Resumption;
 }
 
 /** Reads chunks of any size into the buffers that it is given. */
-export function readChunks(input: Exclude<Input, string>): SourceReader {
+export function readChunks(input: Exclude<Input, string>): ClosableReader {
   const chunks = input instanceof Uint8Array ? undefined : input[Symbol.asyncIterator]();
   let rest = input instanceof Uint8Array ? input : new Uint8Array();
   return {

@@ -1,18 +1,19 @@
-// Turns inputs into sources: directories are walked in the order of their names, and links followed.
+// Finds what the inputs name: directories are walked in the order of their names, and links followed.
 import type { Stats } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
-import { ClpError, type ErrorHandler, reasonOf } from '../errors';
-import { encodeName } from '../names';
+import { stat } from 'node:fs/promises';
+import { ClpError, codeOf, type ErrorHandler, reasonOf } from '../errors';
+import type { PathTest } from '../glob';
+import { encodeName, relativeParts } from '../names';
 import { listDirectory } from '../storage/directory';
-import { type Input, type InputSource, readChunks } from './source';
+import type { Input } from './source';
 
 export interface WalkOptions {
-  /** The name of a source that is not a file. */
-  streamName: string;
+  include: PathTest | undefined;
+  exclude: PathTest | undefined;
   /** Whether this is the run's own output. `parents` are the directories that the walk is in. */
-  skips(path: string, stats: Stats, parents: readonly Stats[]): boolean;
+  skips?(path: string, stats: Stats, parents: readonly Stats[]): boolean;
   onError: ErrorHandler;
-  onWarning(message: string): void;
+  onWarning: (message: string) => void;
 }
 
 export function isSameFile(a: Stats, b: Stats): boolean {
@@ -20,70 +21,50 @@ export function isSameFile(a: Stats, b: Stats): boolean {
 }
 
 export function unreadable(name: string, cause: unknown): ClpError {
+  if (cause instanceof ClpError) return cause;
   return new ClpError('CLP_INPUT', `cannot read ${name}: ${reasonOf(cause)}`, { cause });
 }
 
-interface Found {
+export interface Found {
   path: string;
   stats: Stats;
+  /** It passes `include`. A file that does not is found only if it is named, for what it may hold. */
+  included: boolean;
 }
 
-async function* find(path: string, parents: Stats[], options: WalkOptions): AsyncGenerator<Found> {
+export async function* walk(
+  path: string,
+  options: WalkOptions,
+  parents: Stats[] = [],
+  parentIncluded = !options.include,
+): AsyncGenerator<Found> {
+  if (options.exclude?.(relativeParts(path))) return;
+  const included = parentIncluded || options.include?.(relativeParts(path)) === true;
+  const named = parents.length === 0;
   let stats: Stats;
   let children: { path: string }[] = [];
   try {
     stats = await stat(encodeName(path));
-    if (options.skips(path, stats, parents)) return;
+    if (options.skips?.(path, stats, parents)) return;
     if (stats.isDirectory()) children = await listDirectory(path);
   } catch (error) {
-    options.onError(unreadable(path, error));
+    // Links outlive their pods, and files are rotated away. Neither leaves anything to lose.
+    if (named || !['ENOENT', 'ELOOP'].includes(codeOf(error) ?? ''))
+      options.onError(unreadable(path, error));
+    else if (included)
+      options.onWarning(`skipped ${path}: it is gone, or is a link that leads nowhere`);
     return;
   }
   if (parents.some((parent) => isSameFile(parent, stats))) {
     options.onWarning(`skipped ${path}: it links back to a directory that holds it`);
-  } else if (stats.isFile() || stats.isDirectory() || parents.length === 0) {
+  } else if (stats.isDirectory()) {
+    if (included) yield { path, stats, included };
+    for (const child of children) yield* walk(child.path, options, [...parents, stats], included);
+  } else if (named || (stats.isFile() && included)) {
     // A pipe is read only where it is named, as by the shell's <(command).
-    yield { path, stats };
-    for (const child of children) yield* find(child.path, [...parents, stats], options);
-  } else {
+    yield { path, stats, included };
+  } else if (included) {
     options.onWarning(`skipped ${path}: it is a socket, a pipe or a device`);
-  }
-}
-
-async function openSource({ path, stats }: Found): Promise<InputSource> {
-  const source = { name: path, mtime: Math.floor(stats.mtimeMs), mode: stats.mode & 0o777 };
-  if (stats.isDirectory()) return { ...source, reader: undefined };
-  const file = await open(encodeName(path));
-  return {
-    ...source,
-    reader: {
-      read: async (into) => (await file.read(into, 0, into.length, null)).bytesRead,
-      close: () => file.close(),
-    },
-  };
-}
-
-/** The caller closes each source's reader. */
-export async function* walk(
-  inputs: readonly Input[],
-  options: WalkOptions,
-): AsyncGenerator<InputSource> {
-  for (const input of inputs) {
-    if (typeof input !== 'string') {
-      yield {
-        name: options.streamName,
-        mtime: Date.now(),
-        mode: undefined,
-        reader: readChunks(input),
-      };
-      continue;
-    }
-    for await (const found of find(input, [], options)) {
-      const source = await openSource(found).catch((error: unknown) => {
-        options.onError(unreadable(found.path, error));
-      });
-      if (source) yield source;
-    }
   }
 }
 
@@ -100,7 +81,7 @@ export async function measure(
       continue;
     }
     if (typeof input !== 'string') return undefined;
-    for await (const { stats } of find(input, [], silent)) {
+    for await (const { stats } of walk(input, silent)) {
       if (stats.isFile()) total += stats.size;
       else if (!stats.isDirectory()) return undefined;
     }

@@ -3,6 +3,7 @@ import { ClpError, nativeError } from '../errors';
 import { encodeName } from '../names';
 import { native, type NativeQuery } from '../native';
 import { checkChoice, checkCount, checkStrings } from '../options';
+import { checkZone } from '../zone';
 import { caseClassesOf } from './case';
 import type { BlockTest } from './kql/block-test';
 import { parsePath, type Path, toNativePath } from './path';
@@ -33,10 +34,14 @@ export interface QueryOptions extends SourceFilter {
   invert?: boolean;
   /** Match and return single lines instead of whole events. */
   lines?: boolean;
+  /** In Docker's and Kubernetes' logs, match and return the application's own lines. */
+  unwrap?: boolean;
   /** Only events at or after this time. Events without a time are left out. */
   since?: Time;
   /** Only events before this time. Events without a time are left out. */
   until?: Time;
+  /** The zone of a date in `since` or `until` that names none. Default: UTC. */
+  timezone?: string;
   /** Only events of this level or above. Events without a level are left out. */
   minLevel?: Level;
   /** Stop after this many matches. */
@@ -51,6 +56,7 @@ export interface CompiledQuery {
   regex: RegexMatcher | undefined;
   invert: boolean;
   lines: boolean;
+  unwrap: boolean;
   limit: number;
   /** Only with KQL. */
   blockTest: BlockTest | undefined;
@@ -63,13 +69,14 @@ export interface CompiledQuery {
 
 const [MIN_TIME, MAX_TIME] = [-(2n ** 63n), 2n ** 63n - 1n];
 
-function timesOf({ since, until }: QueryOptions): CompiledQuery['times'] {
+function timesOf({ since, until, timezone }: QueryOptions): CompiledQuery['times'] {
+  const zone = checkZone(timezone);
   if (since === undefined && until === undefined) return undefined;
   const clamp = (time: bigint): bigint =>
     time < MIN_TIME ? MIN_TIME : time > MAX_TIME ? MAX_TIME : time;
   return {
-    earliest: since === undefined ? MIN_TIME : clamp(toNanoseconds('since', since)),
-    latest: until === undefined ? MAX_TIME : clamp(toNanoseconds('until', until) - 1n),
+    earliest: since === undefined ? MIN_TIME : clamp(toNanoseconds('since', since, zone)),
+    latest: until === undefined ? MAX_TIME : clamp(toNanoseconds('until', until, zone) - 1n),
   };
 }
 
@@ -138,6 +145,7 @@ export async function compileQuery(
       regex,
       invert,
       lines,
+      unwrap: options.unwrap ?? false,
       limit,
       source,
       times,

@@ -1,5 +1,5 @@
-import { relativeParts } from '../names';
-import { checkLabels, checkStrings, invalid, type Labels } from '../options';
+import { compileGlobs, matchesAlong } from '../glob';
+import { checkLabels, type Labels } from '../options';
 
 export interface SourceFilter {
   /**
@@ -13,26 +13,12 @@ export interface SourceFilter {
 
 export type SourceTest = (source: { name: string; labels: Labels }) => boolean;
 
-async function compileGlob(glob: string): Promise<(name: string) => boolean> {
-  if (glob === '') throw invalid('source', 'a name or a glob', glob);
-  const { default: picomatch } = await import('picomatch');
-  const relative = relativeParts(glob).join('/') || '**';
-  const matches = picomatch(relative, { dot: true, nonegate: true, flags: 's' });
-  return (name) => {
-    const parts = relativeParts(name);
-    const starts = glob.startsWith('/') ? [0] : [...parts.keys()];
-    return starts.some((start) =>
-      parts.slice(start).some((_, i) => matches(parts.slice(start, start + i + 1).join('/'))),
-    );
-  };
-}
-
 /** Gives undefined if every source passes. */
 export async function compileSourceFilter(filter: SourceFilter): Promise<SourceTest | undefined> {
   const labels = Object.entries(checkLabels(filter.labels));
-  const globs = await Promise.all(checkStrings('source', filter.source ?? []).map(compileGlob));
-  if (labels.length + globs.length === 0) return undefined;
+  const globs = await compileGlobs('source', filter.source);
+  if (labels.length === 0 && !globs) return undefined;
   return (source) =>
     labels.every(([key, value]) => source.labels[key] === value) &&
-    (globs.length === 0 || globs.some((matches) => matches(source.name)));
+    (!globs || matchesAlong(globs, source.name));
 }

@@ -1,8 +1,9 @@
 import { invalid } from '../options';
+import { instantOf, type Zone } from '../zone';
 
 /**
- * A `Date`, milliseconds as a number, nanoseconds as a bigint, or a string: an ISO date (UTC unless
- * it has a zone), an epoch in any unit, or an age such as `15m`.
+ * A `Date`, milliseconds as a number, nanoseconds as a bigint, or a string: an ISO date (in the
+ * `timezone` unless it has a zone), an epoch in any unit, or an age such as `15m`.
  */
 export type Time = Date | number | bigint | string;
 
@@ -22,7 +23,7 @@ function fromMilliseconds(ms: number): bigint | undefined {
 const fractionOf = (text: string, digits: number): bigint =>
   BigInt(text.padEnd(digits, '0').slice(0, digits));
 
-export function parseIso(text: string): bigint | undefined {
+export function parseIso(text: string, zone?: Zone): bigint | undefined {
   const match = ISO_DATE.exec(text);
   if (!match) return undefined;
   const field = (i: number, fallback = 0): number => Number(match.at(i) ?? fallback);
@@ -40,7 +41,8 @@ export function parseIso(text: string): bigint | undefined {
   if (date.getUTCMonth() !== month || !clockExists || field(9) > 23 || field(10) > 59)
     return undefined;
   const offset = (match[8] === '-' ? -1 : 1) * (field(9) * 60 + field(10));
-  const ms = date.setUTCHours(hour, minute - offset, second);
+  let ms = date.setUTCHours(hour, minute - offset, second);
+  if (zone && !match[8] && !/(?:Z|UTC)$/i.test(text)) ms = 1000 * instantOf(zone, ms / 1000);
   return BigInt(ms) * NANOS_PER_MS + fractionOf(match.at(7) ?? '', 9);
 }
 
@@ -75,11 +77,11 @@ export function toInterval(name: string, duration: Duration): bigint {
 }
 
 /** Nanoseconds since 1970. `name` is what an error calls the value. */
-export function toNanoseconds(name: string, time: Time): bigint {
+export function toNanoseconds(name: string, time: Time, zone?: Zone): bigint {
   let nanoseconds: bigint | undefined;
   if (typeof time === 'bigint') nanoseconds = time;
   else if (typeof time === 'string')
-    nanoseconds = parseIso(time) ?? parseEpoch(time) ?? parseAge(time);
+    nanoseconds = parseIso(time, zone) ?? parseEpoch(time) ?? parseAge(time);
   else nanoseconds = fromMilliseconds(time instanceof Date ? time.getTime() : time);
   if (nanoseconds === undefined) {
     throw invalid(

@@ -1,8 +1,8 @@
 // A file is written inside a private, hidden directory beside its path, and moved there once it is
 // whole and synced. So a crash leaves nothing that looks finished. The directory's name is fixed,
 // which makes it a lock as well, and the file's name says which process holds it.
-import { type FileHandle, mkdir, open, readdir, rm, stat } from 'node:fs/promises';
-import { hostname } from 'node:os';
+import { type FileHandle, mkdir, open, readdir, rename, rm, rmdir, stat } from 'node:fs/promises';
+import { hostname, uptime } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { ClpError, codeOf, ifPresent, ioError } from '../errors';
 import { encodeName } from '../names';
@@ -10,14 +10,26 @@ import { listDirectory, syncDirectory } from './directory';
 import { publish } from './publish';
 
 const SUFFIX = '.writing';
+/** The time of the last boot is worked out from the clock, which may have been corrected since. */
+const MAX_CLOCK_STEP_MS = 60_000;
 
 export function isStagingName(name: string): boolean {
   return name.startsWith('.') && name.endsWith(`.clp${SUFFIX}`);
 }
 
+const stagingDirectoryOf = (path: string): string =>
+  join(dirname(path), `.${basename(path)}${SUFFIX}`);
+
+/** Whether a process of another machine is writing `path`, or died doing so. No one here can tell which. */
+export async function isStagedElsewhere(path: string): Promise<boolean> {
+  const owners = await readdir(encodeName(stagingDirectoryOf(path))).catch(() => []);
+  return owners.some((owner) => !owner.endsWith(`@${hostname()}`));
+}
+
 function hasEnded(owner: string, stagedAt: number): boolean {
   const [, pid, host] = /^(\d+)@(.*)$/.exec(owner) ?? [];
   if (host !== hostname()) return false;
+  if (stagedAt < Date.now() - 1000 * uptime() - MAX_CLOCK_STEP_MS) return true;
   // A restarted container gives its process the same id again.
   if (Number(pid) === process.pid) return stagedAt < performance.timeOrigin;
   try {
@@ -28,20 +40,24 @@ function hasEnded(owner: string, stagedAt: number): boolean {
   }
 }
 
-/** Removes a staging directory whose writer has died. `emptyToo` also takes one with no file yet. */
-async function removeIfAbandoned(directory: string, emptyToo: boolean): Promise<void> {
+/** Removes a staging directory whose writer has died. */
+async function removeIfAbandoned(directory: string): Promise<void> {
   const path = encodeName(directory);
   const [owners, stats] = await Promise.all([ifPresent(readdir(path)), ifPresent(stat(path))]);
-  if (!owners || !stats || (owners.length === 0 && !emptyToo)) return;
-  if (owners.every((owner) => hasEnded(owner, stats.mtimeMs))) {
-    await rm(path, { recursive: true, force: true });
-  }
+  if (!owners?.length || !stats || !owners.every((owner) => hasEnded(owner, stats.mtimeMs))) return;
+  for (const owner of owners) await release(directory, owner);
+}
+
+async function release(directory: string, owner: string): Promise<void> {
+  await rm(encodeName(join(directory, owner)), { force: true });
+  // The next writer may have taken the directory already.
+  await rmdir(encodeName(directory)).catch(() => undefined);
 }
 
 /** Removes what killed runs have left in a store. What cannot be removed does no harm. */
 export async function removeAbandoned(store: string): Promise<void> {
   for (const { name, path } of await listDirectory(store)) {
-    if (isStagingName(name)) await removeIfAbandoned(path, false).catch(() => undefined);
+    if (isStagingName(name)) await removeIfAbandoned(path).catch(() => undefined);
   }
 }
 
@@ -54,25 +70,22 @@ export class StagedFile {
   ) {}
 
   static async create(path: string): Promise<StagedFile> {
-    const directory = join(dirname(path), `.${basename(path)}${SUFFIX}`);
-    const temporary = join(directory, `${process.pid}@${hostname()}`);
-    const busy = new ClpError(
-      'CLP_BUSY',
-      `another process is writing ${path}; wait for it, or remove ${directory} if there is none`,
-    );
+    const directory = stagingDirectoryOf(path);
+    const owner = `${process.pid}@${hostname()}`;
+    // A rename takes the place only of an empty directory, so exactly one writer wins.
+    const draft = stagingDirectoryOf(join(dirname(path), `${process.pid}-${Math.random().toString(36).slice(2)}.clp`));
+    let file: FileHandle | undefined;
     try {
-      await removeIfAbandoned(directory, true);
-      await mkdir(encodeName(directory), 0o700);
-      const file = await open(encodeName(temporary), 'wx');
-      if ((await readdir(encodeName(directory))).length === 1) {
-        return new StagedFile(path, directory, temporary, file);
-      }
-      // Two writers took over the same abandoned directory.
-      await file.close();
-      await rm(encodeName(temporary));
-      throw busy;
+      await removeIfAbandoned(directory);
+      await mkdir(encodeName(draft), 0o700);
+      file = await open(encodeName(join(draft, owner)), 'wx');
+      await rename(encodeName(draft), encodeName(directory));
+      return new StagedFile(path, directory, join(directory, owner), file);
     } catch (error) {
-      throw codeOf(error) === 'EEXIST' ? busy : ioError(`write ${path}`, error);
+      await file?.close();
+      await release(draft, owner).catch(() => undefined);
+      if (!['EEXIST', 'ENOTEMPTY'].includes(codeOf(error) ?? '')) throw ioError(`write ${path}`, error);
+      throw new ClpError('CLP_BUSY', `another process is writing ${path}; wait for it, or remove ${directory} if there is none`);
     }
   }
 
@@ -100,6 +113,6 @@ export class StagedFile {
   /** Must be called in the end, whether or not the file was committed. */
   async close(): Promise<void> {
     await this.file.close();
-    await rm(encodeName(this.directory), { recursive: true, force: true });
+    await release(this.directory, basename(this.temporary));
   }
 }

@@ -55,7 +55,9 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
   define(exports, "packFrame", pack);
   define(exports, "unpackFrame", unpack);
   defineWorkers(exports);
+  defineSources(exports);
   defineEncoding(exports);
+  defineUnpacking(exports);
   defineDecoding(exports);
   defineQueries(exports);
   defineSearching(exports);

@@ -42,23 +42,6 @@ Napi::Buffer<char> toBuffer(Napi::Env env, std::string_view bytes) {
   return Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size());
 }
 
-SourceProfile toProfile(const Napi::Value& value) {
-  const auto object = value.As<Napi::Object>();
-  SourceProfile profile;
-  profile.inner_stamps = object.Get("innerStamps").ToBoolean();
-  profile.epoch_field = object.Get("epochField").As<Napi::Number>().Int32Value();
-  profile.latest = dateOf(object.Get("latestDay").As<Napi::Number>().Int32Value());
-  return profile;
-}
-
-Napi::Object fromProfile(Napi::Env env, const SourceProfile& profile) {
-  Napi::Object object = Napi::Object::New(env);
-  object.Set("innerStamps", profile.inner_stamps);
-  object.Set("epochField", profile.epoch_field);
-  object.Set("latestDay", daysOf(profile.latest));
-  return object;
-}
-
 EventState toEventState(const Napi::Value& value) {
   EventState state;
   if (value.IsUndefined()) return state;
@@ -66,6 +49,8 @@ EventState toEventState(const Napi::Value& value) {
   state.open = object.Get("open").ToBoolean();
   if (object.Has("time")) state.time = toInt64(object.Get("time"));
   state.level = static_cast<Level>(toUint(object.Get("level")));
+  if (object.Has("recent"))
+    state.recent = {toInt64(object.Get("recent")), object.Get("year").ToNumber()};
   return state;
 }
 
@@ -74,6 +59,10 @@ Napi::Object fromEventState(Napi::Env env, const EventState& state) {
   object.Set("open", state.open);
   if (state.time) object.Set("time", Napi::BigInt::New(env, *state.time));
   object.Set("level", static_cast<uint32_t>(state.level));
+  if (state.recent) {
+    object.Set("recent", Napi::BigInt::New(env, state.recent->seconds));
+    object.Set("year", state.recent->year);
+  }
   return object;
 }
 
@@ -86,7 +75,8 @@ Napi::Error toError(Napi::Env env, const std::exception_ptr& exception) {
   try {
     std::rethrow_exception(exception);
   } catch (const Error& error) {
-    constexpr std::array kCodes = {"CLP_DAMAGED", "CLP_NEWER_FORMAT", "CLP_BAD_QUERY"};
+    constexpr std::array kCodes = {"CLP_DAMAGED", "CLP_NEWER_FORMAT", "CLP_BAD_QUERY",
+                                   "CLP_BAD_RULE"};
     return make(kCodes[static_cast<size_t>(error.code())], error.what());
   } catch (const std::bad_alloc&) {
     return make("CLP_OUT_OF_MEMORY", "out of memory; try fewer threads");

@@ -19,6 +19,14 @@ std::string_view viewOf(const Napi::Value& value);
 /// The first `size` bytes of a Buffer, which must have `kPadding` more.
 std::string_view paddedViewOf(const Napi::Value& value, size_t size);
 
+template <class Enum>
+Enum toEnum(const Napi::Value& value, Enum last) {
+  const uint32_t number = value.As<Napi::Number>().Uint32Value();
+  if (number > static_cast<uint32_t>(last))
+    throw Napi::RangeError::New(value.Env(), "no such choice");
+  return static_cast<Enum>(number);
+}
+
 std::string toString(const Napi::Value& buffer);
 /// From an array of Buffers, with null for a star.
 JsonPath toPath(const Napi::Value& parts);
@@ -60,8 +68,6 @@ Napi::Array toArray(Napi::Env env, const Items& items, Convert convert) {
   return array;
 }
 
-SourceProfile toProfile(const Napi::Value& value);
-Napi::Object fromProfile(Napi::Env env, const SourceProfile& profile);
 EventState toEventState(const Napi::Value& value);
 Napi::Object fromEventState(Napi::Env env, const EventState& state);
 
@@ -118,7 +124,9 @@ inline void define(Napi::Object exports, const char* name, Function function) {
 
 // Each of these adds the functions of the file of that name.
 void defineWorkers(Napi::Object exports);
+void defineSources(Napi::Object exports);
 void defineEncoding(Napi::Object exports);
+void defineUnpacking(Napi::Object exports);
 void defineDecoding(Napi::Object exports);
 void defineQueries(Napi::Object exports);
 void defineSearching(Napi::Object exports);

@@ -1,33 +1,16 @@
 #include "binding/convert.h"
+#include "binding/sources.h"
 #include "binding/workers.h"
 #include "encode/block_encoder.h"
+#include "encode/text_parser.h"
 
 namespace clp::binding {
 namespace {
 
-Napi::Value probe(const Napi::CallbackInfo& info) {
-  const int64_t modified = info[1].As<Napi::Number>().Int64Value();
-  return fromProfile(info.Env(), probeSource(viewOf(info[0]), modified));
-}
-
-Napi::Value findCut(const Napi::CallbackInfo& info) {
-  const auto work = [text = viewOf(info[1]), profile = toProfile(info[2]),
-                     state = toEventState(info[3])]() -> Finish {
-    return [cut = findLastCut(text, profile, state)](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("offset", cut.offset);
-      result.Set("withinLine", cut.within_line);
-      result.Set("state", fromEventState(env, cut.state));
-      return result;
-    };
-  };
-  return unwrap<Workers>(info[0])->run(work, info[1]);
-}
-
 Segment toSegment(const Napi::Value& value) {
   const auto object = value.As<Napi::Object>();
   return {toUint(object.Get("size")), toUint(object.Get("source")),
-          toProfile(object.Get("profile")), toEventState(object.Get("state"))};
+          *unwrap<SharedProfile>(object.Get("profile")), toEventState(object.Get("state"))};
 }
 
 Napi::Object fromSummary(Napi::Env env, const SourceSummary& summary) {
@@ -38,6 +21,11 @@ Napi::Object fromSummary(Napi::Env env, const SourceSummary& summary) {
   object.Set("endsLine", summary.ends_line);
   object.Set("events", summary.events);
   object.Set("timedEvents", summary.timed_events);
+  object.Set("utf8", summary.utf8);
+  const TimeForm& form = summary.time_form;
+  if (!form.format.empty()) object.Set("timeFormat", form.format);
+  if (form.year) object.Set("year", *form.year);
+  if (form.order_guessed) object.Set("orderGuessed", true);
   return object;
 }
 
@@ -59,24 +47,49 @@ Napi::Object fromBlock(Napi::Env env, const EncodedBlock& block) {
   return object;
 }
 
-Napi::Value encode(const Napi::CallbackInfo& info) {
-  std::vector<Segment> segments = mapArray(info[2], toSegment);
-  size_t size = 0;
-  for (const Segment& segment : segments) size += segment.size;
-  const auto settings = info[3].As<Napi::Object>();
-  const uint32_t effort = toUint(settings.Get("effort"));
-  if (size > kMaxBlockBytes || effort > static_cast<uint32_t>(Effort::kMax)) {
-    throw Napi::RangeError::New(info.Env(), "no such block size or effort");
+/// What `encode` and `parse` take, after the workers.
+struct TextBatch {
+  std::vector<Segment> segments;
+  std::string_view text;
+  EncodeOptions options;
+
+  explicit TextBatch(const Napi::CallbackInfo& info) : segments(mapArray(info[2], toSegment)) {
+    size_t size = 0;
+    for (const Segment& segment : segments) size += segment.size;
+    if (size > kMaxBlockBytes) throw Napi::RangeError::New(info.Env(), "the batch is too large");
+    text = paddedViewOf(info[1], size);
+    const auto settings = info[3].As<Napi::Object>();
+    options = {
+        toEnum(settings.Get("effort"), Effort::kMax),
+        settings.Get("simd").ToBoolean(),
+        {ifDefined(settings.Get("timeKey"), toPath), ifDefined(settings.Get("levelKey"), toPath)}};
   }
-  const EncodeOptions options{
-      static_cast<Effort>(effort),
-      settings.Get("simd").ToBoolean(),
-      {ifDefined(settings.Get("timeKey"), toPath), ifDefined(settings.Get("levelKey"), toPath)}};
-  const auto work = [text = paddedViewOf(info[1], size), segments = std::move(segments),
-                     options]() -> Finish {
+};
+
+Napi::Value parse(const Napi::CallbackInfo& info) {
+  const auto work = [batch = TextBatch(info)]() -> Finish {
+    const auto parsed =
+        std::make_shared<ParsedText>(parseText(batch.text, batch.segments, batch.options.keys));
+    return [parsed](Napi::Env env) {
+      Napi::Object result = Napi::Object::New(env);
+      result.Set("events", toTypedArray<uint32_t>(env, parsed->events));
+      result.Set("times", toTypedArray<int64_t>(env, parsed->times));
+      result.Set("variables", toTypedArray<uint32_t>(env, parsed->variables));
+      result.Set("names", toArray(env, parsed->names, std::identity()));
+      result.Set("sources", toArray(env, parsed->sources, [env](const SourceSummary& one) {
+                   return fromSummary(env, one);
+                 }));
+      return result;
+    };
+  };
+  return unwrap<Workers>(info[0])->run(work, info[1]);
+}
+
+Napi::Value encode(const Napi::CallbackInfo& info) {
+  const auto work = [batch = TextBatch(info)]() -> Finish {
     thread_local BlockEncoder encoder;
-    const auto blocks =
-        std::make_shared<std::vector<EncodedBlock>>(encoder.encode(text, segments, options));
+    const auto blocks = std::make_shared<std::vector<EncodedBlock>>(
+        encoder.encode(batch.text, batch.segments, batch.options));
     return [blocks](Napi::Env env) {
       return toArray(env, *blocks, [env](const EncodedBlock& one) { return fromBlock(env, one); });
     };
@@ -87,9 +100,7 @@ Napi::Value encode(const Napi::CallbackInfo& info) {
 }  // namespace
 
 void defineEncoding(Napi::Object exports) {
-  exports.Set("probeBytes", kProbeBytes);
-  define(exports, "probeSource", probe);
-  define(exports, "findCut", findCut);
+  define(exports, "parse", parse);
   define(exports, "encode", encode);
 }
 

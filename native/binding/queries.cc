@@ -1,17 +1,9 @@
 #include "binding/queries.h"
 
 #include "binding/convert.h"
-#include "parse/json_values.h"
 
 namespace clp::binding {
 namespace {
-
-template <class Enum>
-Enum toEnum(const Napi::Value& value, Enum last) {
-  if (toUint(value) > static_cast<uint32_t>(last))
-    throw Napi::RangeError::New(value.Env(), "no such choice");
-  return static_cast<Enum>(toUint(value));
-}
 
 KqlQuery toKql(const Napi::Object& spec, const std::vector<CaseClass>& case_classes) {
   KqlQuery kql;
@@ -57,16 +49,8 @@ Napi::Value compileQuery(const Napi::CallbackInfo& info) {
   return wrap(info.Env(), std::move(query));
 }
 
-Napi::Value parseTime(const Napi::CallbackInfo& info) {
-  const std::optional<int64_t> time = timeOfScalar(viewOf(info[0]), toProfile(info[1]));
-  return time ? Napi::BigInt::New(info.Env(), *time) : info.Env().Undefined();
-}
-
 }  // namespace
 
-void defineQueries(Napi::Object exports) {
-  define(exports, "compileQuery", compileQuery);
-  define(exports, "parseTime", parseTime);
-}
+void defineQueries(Napi::Object exports) { define(exports, "compileQuery", compileQuery); }
 
 }  // namespace clp::binding

@@ -6,6 +6,7 @@
 #include "query/selection.h"
 #include "query/tally.h"
 #include "query/unit_printer.h"
+#include "query/unwrapping.h"
 
 namespace clp::binding {
 namespace {
@@ -17,6 +18,13 @@ struct Scan {
 
   Scan(std::shared_ptr<SharedQuery> of, std::string_view head, BlockSources sources)
       : query(std::move(of)), block(head), selection(block, *query, std::move(sources)) {}
+
+  Scan(std::shared_ptr<SharedQuery> of, Unwrapped unwrapped, BlockSources sources)
+      : Scan(std::move(of), view(unwrapped.block.head), std::move(sources)) {
+    body = std::move(unwrapped.block.body);
+    block.setBody(view(body));
+    stored_lines = std::move(unwrapped.stored_lines);
+  }
 
   /// Copies the body, so that the caller may reuse its buffer.
   void take(std::string_view stored) {
@@ -37,24 +45,50 @@ struct Scan {
   Block block;
   Selection selection;
   std::optional<UnitPrinter> printer;
+  /// As in `Unwrapped`, if the block is.
+  std::vector<std::vector<uint32_t>> stored_lines;
 };
 
+BlockSources toSources(const Napi::Value& value) {
+  const auto object = value.As<Napi::Object>();
+  return {mapArray(object.Get("lineLimits"), toUint), mapArray(object.Get("labels"), toString)};
+}
+
+Finish finishOpening(const std::shared_ptr<Scan>& scan, std::vector<uint32_t> units) {
+  return [scan, units = std::move(units), counts = scan->selection.countFromHead()](Napi::Env env) {
+    Napi::Object result = Napi::Object::New(env);
+    result.Set("scan", wrap(env, scan));
+    result.Set("sources", scan->block.head().source_count);
+    if (counts) result.Set("counts", toTypedArray<uint32_t>(env, *counts));
+    if (!units.empty()) result.Set("units", toTypedArray<uint32_t>(env, units));
+    return result;
+  };
+}
+
 Napi::Value openScan(const Napi::CallbackInfo& info) {
-  BlockSources sources;
-  if (!info[3].IsUndefined()) sources.wanted.assign(viewOf(info[3]).begin(), viewOf(info[3]).end());
-  sources.labels = mapArray(info[4], toString);
   const auto work = [query = unwrap<SharedQuery>(info[1]), head = viewOf(info[2]),
-                     sources = std::move(sources)]() -> Finish {
-    auto scan = std::make_shared<Scan>(query, head, sources);
-    return [scan, counts = scan->selection.countFromHead()](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("scan", wrap(env, scan));
-      result.Set("sources", scan->block.head().source_count);
-      if (counts) result.Set("counts", toTypedArray<uint32_t>(env, *counts));
-      return result;
-    };
+                     sources = toSources(info[3])] {
+    return finishOpening(std::make_shared<Scan>(query, head, sources), {});
   };
   return unwrap<Workers>(info[0])->run(work, info[2]);
+}
+
+Napi::Value openUnwrapped(const Napi::CallbackInfo& info) {
+  const auto to_wrapper = [](const Napi::Value& one) { return toEnum(one, Wrapper::kCri); };
+  const auto work = [query = unwrap<SharedQuery>(info[1]), head = viewOf(info[2]),
+                     stored = toSources(info[3]), body = viewOf(info[4]),
+                     wrappers = mapArray(info[5], to_wrapper)] {
+    Block block(head);
+    block.setBody(body);
+    BlockSources sources = stored;
+    Unwrapped unwrapped = unwrapBlock(block, wrappers, sources.line_limits);
+    const auto scan = std::make_shared<Scan>(query, std::move(unwrapped), std::move(sources));
+    std::vector<uint32_t> units(wrappers.size());
+    forEachUnit(scan->block, query->lines, [&](const Unit& unit) { ++units[unit.source]; });
+    return finishOpening(scan, std::move(units));
+  };
+  return unwrap<Workers>(info[0])->run(
+      work, toArray(info.Env(), std::array{info[2], info[4]}, std::identity()));
 }
 
 Napi::Value countUnits(const Napi::CallbackInfo& info) {
@@ -71,8 +105,11 @@ Finish printBatch(Scan& scan) {
   if (!scan.printer) throw std::logic_error("the scan has not selected its units");
   const auto batch = std::make_shared<Batch>(scan.printer->print(kBatchBytes));
   scan.selection.stats().rows_rebuilt += batch->rows;
+  for (PrintedUnit& unit : batch->units) {
+    if (!scan.stored_lines.empty()) unit.line = scan.stored_lines[unit.source][unit.line];
+  }
   const auto fields = std::make_shared<Bytes>();
-  projectFields(*batch, scan.query->fields, *fields);
+  projectFields(scan.block.head(), *batch, scan.query->fields, *fields);
   return [batch, fields, done = scan.printer->done()](Napi::Env env) {
     Napi::Object result = Napi::Object::New(env);
     result.Set("text", toBuffer(env, view(batch->text)));
@@ -156,6 +193,7 @@ Napi::Value closeScan(const Napi::CallbackInfo& info) {
 
 void defineSearching(Napi::Object exports) {
   define(exports, "openScan", openScan);
+  define(exports, "openUnwrapped", openUnwrapped);
   define(exports, "countUnits", countUnits);
   define(exports, "tallyUnits", tallyUnits);
   define(exports, "firstBatch", firstBatch);

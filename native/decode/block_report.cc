@@ -24,15 +24,15 @@ ByteUse byteUseOf(const Head& head) {
 }
 
 std::string describeTemplate(const Head& head, const Template& one) {
-  constexpr std::array kPlaceholders = {"<int>",  "<decimal>", "<hex>",
-                                        "<time>", "<word>",    "<text>"};
   constexpr size_t kMaxSize = 1000;
   std::string text;
   for (const uint32_t id : head.nodesOf(one)) {
     const Node node = head.nodes[id];
     text += head.literals[node.literal].substr(0, kMaxSize + 1);
     if (node.column != kNone)
-      text += kPlaceholders[static_cast<size_t>(head.columns[node.column].type)];
+      text.append("<")
+          .append(kSlotTypeNames[static_cast<size_t>(head.columns[node.column].type)])
+          .append(">");
     if (text.size() > kMaxSize) return text.substr(0, kMaxSize) + "...";
   }
   return text;

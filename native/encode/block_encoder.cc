@@ -68,13 +68,30 @@ void BlockEncoder::encodeAll(std::string_view text, std::vector<Segment> segment
                              const ScanOptions& options, std::vector<EncodedBlock>& blocks) {
   while (!text.empty()) {
     segments = scanner_.scan(text, segments, options);
-    blocks.push_back(encodeScanned());
+    blocks.push_back(encodeScanned(block_.schema_source));
     text.remove_prefix(block_.text.size());
   }
 }
 
-EncodedBlock BlockEncoder::encodeScanned() {
+EncodedBlock BlockEncoder::encodeForSearch(std::string_view text,
+                                           std::span<const GivenEvent> events, std::string schema) {
+  settings_ = {kUnpacked, kUnpacked, kUnpacked, 0};
+  scanner_.scanGiven(text, events);
+  return encodeScanned(std::move(schema));
+}
+
+/// Only a schema puts the "=" of a key=value pair into a word.
+bool BlockEncoder::mayHaveTextFields() const {
+  return block_.has_schema || std::ranges::any_of(block_.variants, [this](const Variant& variant) {
+           if (variant.traits.record) return false;
+           return !block_.texts.empty() ||
+                  block_.skeleton_texts[variant.skeleton].find('=') != std::string_view::npos;
+         });
+}
+
+EncodedBlock BlockEncoder::encodeScanned(std::string schema) {
   Head head;
+  head.schema = std::move(schema);
   head.size = static_cast<uint32_t>(block_.text.size());
   head.hash = hash64(block_.text);
   head.source_count = static_cast<uint32_t>(block_.sources.size());
@@ -102,6 +119,7 @@ EncodedBlock BlockEncoder::encodeScanned() {
   body_.finish(settings_.body_level, head, encoded.body);
   writeHead(head, settings_.head_level, encoded.head);
   encoded.sources = block_.sources;
+  if (mayHaveTextFields()) block_.key_prefixes.addAny();
   encoded.key_prefixes = block_.key_prefixes.list();
   return encoded;
 }

@@ -39,6 +39,11 @@ class BlockEncoder {
   std::vector<EncodedBlock> encode(std::string_view text, std::vector<Segment> segments,
                                    const EncodeOptions& options);
 
+  /// Makes a block that is only to be searched at once: its lines are whole, and nothing is packed.
+  /// `text` is as above, and `schema` as in the head.
+  EncodedBlock encodeForSearch(std::string_view text, std::span<const GivenEvent> events,
+                               std::string schema);
+
  private:
   struct Settings {
     int head_level;
@@ -49,7 +54,8 @@ class BlockEncoder {
 
   void encodeAll(std::string_view text, std::vector<Segment> segments, const ScanOptions& options,
                  std::vector<EncodedBlock>& blocks);
-  EncodedBlock encodeScanned();
+  EncodedBlock encodeScanned(std::string schema);
+  bool mayHaveTextFields() const;
   void choosePredictions(Head& head);
   void numberWords(Head& head);
   void predictValues(const Head& head);

@@ -13,16 +13,22 @@ namespace clp {
 
 class KeyPrefixes : public JsonVisitor {
  public:
-  void clear() { prefixes_.clear(); }
+  void clear() {
+    prefixes_.clear();
+    any_ = false;
+  }
 
   /// `record` must be followed by `kPadding` readable bytes.
   void add(std::string_view record, JsonText kind) {
     if (prefixes_.size() <= kMaxPrefixes) scanRecord(record, kind, *this);
   }
 
+  /// For text that may have fields.
+  void addAny() { any_ = true; }
+
   /// Every top-level key starts with one of these. They are printable ASCII, without dots.
   std::vector<std::string> list() const {
-    if (prefixes_.size() > kMaxPrefixes) return {""};
+    if (any_ || prefixes_.size() > kMaxPrefixes) return {""};
     std::vector<std::string> all;
     for (uint32_t id = 0; id < prefixes_.size(); ++id) all.emplace_back(prefixes_[id]);
     return all;
@@ -41,6 +47,7 @@ class KeyPrefixes : public JsonVisitor {
   static constexpr size_t kMaxSize = 12;
 
   StringTable prefixes_;
+  bool any_ = false;
 };
 
 }  // namespace clp

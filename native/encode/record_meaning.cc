@@ -6,10 +6,39 @@
 #include "parse/json_values.h"
 
 namespace clp {
+namespace {
+
+struct TimeLikeVisitor : JsonVisitor {
+  std::vector<std::string_view>& found;
+  bool named = false;
+
+  bool key(std::string_view key) {
+    constexpr size_t kMaxFound = 8;
+    named = std::ranges::any_of(std::array<std::string_view, 2>{"time", "timestamp"},
+                                [key](std::string_view end) {
+                                  return key.size() >= end.size() &&
+                                         equalsLowerCase(key.substr(key.size() - end.size()), end);
+                                });
+    return found.size() < kMaxFound;
+  }
+  static bool done() { return true; }
+  /// The items of a list are about other things.
+  static bool enter(JsonKind kind) { return kind == JsonKind::kObject; }
+  void value(JsonKind kind, std::string_view text, bool /*in_array*/) {
+    if (std::exchange(named, false) && kind <= JsonKind::kBare) found.push_back(text);
+  }
+};
+
+/// Under a key that only sounds like a time, a smaller number may well be a duration.
+constexpr uint64_t kLeastOtherEpoch = 100'000'000'000;
+
+}  // namespace
 
 void RecordReader::reset(const RecordKeys& keys) {
-  paths_ = {{"@timestamp"}, {"timestamp"}, {"time"}, {"ts"},       {"t", "$date"}, {"Timestamp"},
-            {"@t"},         {"t"},         {"date"}, {"datetime"}, {"eventTime"},  {"asctime"}};
+  paths_ = {
+      {"@timestamp"}, {"timestamp"}, {"time"},       {"ts"},           {"t", "$date"},
+      {"Timestamp"},  {"@t"},        {"t"},          {"date"},         {"datetime"},
+      {"eventTime"},  {"asctime"},   {"timeMillis"}, {"timeUnixNano"}, {"__REALTIME_TIMESTAMP"}};
   if (keys.time) paths_ = {*keys.time};
   time_paths_ = paths_.size();
   if (keys.level) {
@@ -22,6 +51,12 @@ void RecordReader::reset(const RecordKeys& keys) {
                                  {"levelname"},
                                  {"Level"},
                                  {"@l"},
+                                 {"severityText"},
+                                 {"severity_text"},
+                                 {"loglevel"},
+                                 {"LogLevel"},
+                                 {"level_name"},
+                                 {"PRIORITY"},
                                  {"s"}});
   }
   finder_.emplace(paths_);
@@ -42,18 +77,44 @@ std::vector<FoundValue>& RecordReader::rank(const std::vector<FoundValue>& found
   return ranked_;
 }
 
-std::optional<RecordMeaning> RecordReader::read(std::string_view text,
-                                                const SourceProfile& profile) {
+std::span<const std::string_view> RecordReader::findOtherTimes(std::string_view text,
+                                                               JsonText kind) {
+  other_times_.clear();
+  TimeLikeVisitor visitor{{}, other_times_};
+  if (time_paths_ > 1) scanRecord(text, kind, visitor);
+  return other_times_;
+}
+
+std::optional<RecordMeaning> RecordReader::read(std::string_view text, const SourceProfile& profile,
+                                                std::optional<RecentTime>& recent, TimeForm* form) {
   const std::vector<FoundValue>* found = finder_ ? finder_->find(text, JsonText::kReal) : nullptr;
   if (found == nullptr) return {};
   RecordMeaning meaning;
+  const auto try_time = [&](std::string_view written, bool other) {
+    if (meaning.time) return;
+    const std::string_view scalar = unescapeJson(written, unescaped_);
+    Stamp stamp;
+    const WrittenTime time = timeInValue(scalar, profile, stamp);
+    if (other &&
+        (time.stamp != nullptr ? stamp.year < 0
+                               : scalar.size() < 12 || scalar.find('.') != std::string_view::npos))
+      return;
+    meaning.time = time.read(profile, recent);
+    if (meaning.time && form != nullptr) *form = describeTime(scalar, time, *meaning.time, profile);
+  };
+  bool has_time_key = false;
   for (const FoundValue& value : rank(*found)) {
-    const std::string_view scalar = unescapeJson(value.text, unescaped_);
+    has_time_key |= value.path < time_paths_;
     if (value.path < time_paths_) {
-      if (!meaning.time) meaning.time = timeOfScalar(scalar, profile);
-    } else if (meaning.level == Level::kUnknown) {
-      meaning.level = levelOfScalar(scalar);
+      try_time(value.text, false);
+    } else if (meaning.level.level == Level::kUnknown) {
+      meaning.level = {levelOfScalar(unescapeJson(value.text, unescaped_)),
+                       std::ranges::any_of(value.text, isDigit)};
     }
+  }
+  if (!has_time_key) {
+    for (const std::string_view value : findOtherTimes(text, JsonText::kReal))
+      try_time(value, true);
   }
   return meaning;
 }
@@ -70,7 +131,7 @@ uint32_t RecordReader::plan(std::string_view text, std::span<const SlotKind> kin
     if (kind.type() != SlotType::kTime) return {};
     const TimeFormat& format = times.formats()[kind.shape()];
     if (format.before.find("%Y") == std::string::npos) return {};
-    return {slot, kind.type(), format.digits};
+    return {slot, kind.type(), format.digits, times.zoned(kind.shape())};
   };
   Plan& plan = plans_.emplace_back();
   const std::vector<FoundValue>* found =
@@ -85,37 +146,51 @@ uint32_t RecordReader::plan(std::string_view text, std::span<const SlotKind> kin
       plan.constant_level = levelOfScalar(unescapeJson(value.text, unescaped_));
     }
   }
+  if (plan.time_keys == 0) {
+    for (const std::string_view value : findOtherTimes(text, JsonText::kTemplate)) {
+      const Shortcut shortcut = shortcut_to(value);
+      if (shortcut.type == SlotType::kTime || shortcut.type == SlotType::kInteger)
+        plan.other_times.push_back(shortcut);
+    }
+  }
   // A key of the user's may have a digit, and then a slot in its place here.
   const auto has_digit = [](const std::optional<std::string>& part) {
     return part && std::ranges::any_of(*part, isDigit);
   };
   for (const JsonPath& path : paths_) {
-    if (std::ranges::any_of(path, has_digit)) plan = {2, 2, {}, {}, {}};
+    if (std::ranges::any_of(path, has_digit)) plan = {2, 2, {}, {}, {}, {}};
   }
   return static_cast<uint32_t>(plans_.size() - 1);
 }
 
 RecordMeaning RecordReader::readRow(uint32_t plan_id, const uint64_t* values, std::string_view line,
-                                    const SourceProfile& profile) {
+                                    const SourceProfile& profile,
+                                    std::optional<RecentTime>& recent) {
   const Plan& plan = plans_[plan_id];
+  const bool own_format = profile.rules && profile.rules->format;
+  bool settled = !own_format;
+  const auto time_at = [&](Shortcut shortcut) -> std::optional<int64_t> {
+    const uint64_t value = values[shortcut.slot];
+    if (shortcut.type != SlotType::kTime) return epochOfNumber(asSigned(value), shortcut.fraction);
+    settled &= shortcut.zoned || !profile.sequential();
+    return asSigned(value * kPowersOfTen[9 - shortcut.fraction]);
+  };
   RecordMeaning meaning;
-  bool settled = true;
-  if (plan.time.type == SlotType::kTime) {
-    meaning.time = asSigned(values[plan.time.slot] * kPowersOfTen[9 - plan.time.fraction]);
-  } else if (plan.time.slot != kNone) {
-    meaning.time = epochOfNumber(asSigned(values[plan.time.slot]), plan.time.fraction);
-    settled = meaning.time || plan.time_keys == 1;
-  } else {
-    settled = plan.time_keys == 0;
+  if (plan.time.slot != kNone) meaning.time = time_at(plan.time);
+  settled &= meaning.time || plan.time_keys == (plan.time.slot != kNone ? 1 : 0);
+  for (const Shortcut other : plan.other_times) {
+    if (other.type == SlotType::kTime || values[other.slot] >= kLeastOtherEpoch)
+      meaning.time = time_at(other);
+    if (meaning.time) break;
   }
   if (plan.constant_level || plan.level.type == SlotType::kInteger) {
-    meaning.level =
+    meaning.level.level =
         plan.constant_level ? *plan.constant_level : levelOfNumber(values[plan.level.slot]);
-    settled &= meaning.level != Level::kUnknown || plan.level_keys == 1;
+    settled &= meaning.level.level != Level::kUnknown || plan.level_keys == 1;
   } else {
     settled &= plan.level_keys == 0;
   }
-  return settled ? meaning : read(line, profile).value_or(RecordMeaning());
+  return settled ? meaning : read(line, profile, recent).value_or(RecordMeaning());
 }
 
 }  // namespace clp

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "parse/level.h"
+#include "parse/records.h"
 
 namespace clp {
 namespace {
@@ -26,16 +27,22 @@ constexpr VerbatimSkeleton kVerbatimSkeleton;
 /// Finds a slot from whose value the event's time follows. Any choice is right, because the time is
 /// stored as a difference from it, so the first row of a variant decides for all.
 void chooseTimeSlot(std::string_view skeleton, const uint64_t* values, int64_t time,
-                    Variant& variant) {
+                    std::span<const TimeFormat> formats, Variant& variant) {
   constexpr uint64_t kZoneRange = kSecondsPerDay * kNanosPerSecond;
+  constexpr uint64_t kQuarterHour = 900 * kNanosPerSecond;
   uint32_t slot = 0;
   for (Piece piece = takePiece(skeleton); !piece.kind.isEnd();
        piece = takePiece(skeleton), ++slot) {
     const SlotType type = piece.kind.type();
     if (type == SlotType::kWord || type == SlotType::kText || type == SlotType::kHex) continue;
-    const uint64_t tolerance = type == SlotType::kTime ? kZoneRange : 0;
     for (uint8_t scale = 0; scale <= 9; ++scale) {
-      if (magnitude(values[slot] * kPowersOfTen[scale] - asUnsigned(time)) > tolerance) continue;
+      // The slot may lack the zone, the year, or the whole date.
+      const uint64_t apart = magnitude(values[slot] * kPowersOfTen[scale] - asUnsigned(time));
+      const bool fits = type == SlotType::kTime
+                            ? scale == 9 - formats[piece.kind.shape()].digits &&
+                                  (apart <= kZoneRange || apart % kQuarterHour == 0)
+                            : apart == 0;
+      if (!fits) continue;
       variant.time_slot = slot;
       variant.time_scale = scale;
       return;
@@ -48,8 +55,19 @@ void chooseTimeSlot(std::string_view skeleton, const uint64_t* values, int64_t t
 void RowBuilder::reset(const RecordKeys& keys) {
   records_.reset(keys);
   lifter_.reset();
+  sources_.clear();
   variant_nodes_ = 0;
   last_time_ = 0;
+}
+
+void RowBuilder::beginRun(uint32_t source, const SourceProfile& profile) {
+  const uint32_t id = sources_.intern(source);
+  if (id == block_.sources.size()) block_.sources.push_back({.source = source});
+  if (block_.runs.empty() || block_.runs.back().source != id) block_.runs.push_back({id, 0});
+  profile_ = &profile;
+  schema_ = profile.rules ? profile.rules->schema.get() : nullptr;
+  if (schema_ == nullptr || std::exchange(block_.has_schema, true)) return;
+  if (profile.rules->schema_names_fields) block_.schema_source = schema_->source();
 }
 
 bool RowBuilder::full() const {
@@ -64,13 +82,33 @@ Row RowBuilder::verbatim(std::string_view text, bool ends_line) {
   return {text, ends_line, {}, block_.values.size() - 1};
 }
 
-void RowBuilder::addLine(const Row& row, LineRole role, EventState& event) {
+inline Level RowBuilder::levelOf(std::string_view line, std::optional<Level>* cache) {
+  if (cache != nullptr && *cache) return **cache;
+  std::optional<RecordMeaning> record;
+  if (const std::optional<WrappedLine> wrapped = readWrapped(profile_->wrapper, line)) {
+    line = wrapped->text(unwrapped_);
+    std::optional<RecentTime> unused;
+    if (hasRecordOutline(line)) record = records_.read(line, *profile_, unused);
+  }
+  const FoundLevel found = record ? record->level : levelOfLine(line);
+  if (cache != nullptr && !found.varies) *cache = found.level;
+  return found.level;
+}
+
+void RowBuilder::addLine(Row& row, LineRole role, EventState& event) {
+  const char* const as_cut = row.skeleton.data();
+  if (schema_ != nullptr && as_cut != nullptr)
+    row.skeleton = lifter_.lift(row.skeleton, schema_, block_.values, row.first_value);
   const uint32_t id = internSkeleton(row);
   if (role == LineRole::kContinues) return add(row, id, RowTraits(), {});
   if (role == LineRole::kStarts) {
-    std::optional<Level>& level = block_.skeletons[id].level;
-    if (!level || row.skeleton.empty()) level = levelOfLine(row.text);
-    event.level = *level;
+    const bool shows_all_words = as_cut != nullptr && row.skeleton.data() == as_cut;
+    event.level = levelOf(row.text, shows_all_words ? &block_.skeletons[id].level : nullptr);
+    if (event.time && source().time_form.format.empty()) {
+      HeaderReader headers(*profile_);
+      source().time_form = describeTime(row.text, headers.read(row.text).value_or(WrittenTime()),
+                                        *event.time, *profile_);
+    }
   }
   RowTraits traits;
   traits.starts_event = true;
@@ -78,28 +116,40 @@ void RowBuilder::addLine(const Row& row, LineRole role, EventState& event) {
   add(row, id, traits, event.time);
 }
 
-void RowBuilder::addRecord(Row row, std::string_view whole, const SourceProfile& profile) {
+void RowBuilder::addRecord(Row row, std::string_view whole, EventState& event) {
   const bool in_one_skeleton = !row.skeleton.empty() && whole.size() <= row.text.size() + 1;
-  if (in_one_skeleton) row.skeleton = lifter_.lift(row.skeleton, block_.values, row.first_value);
+  if (in_one_skeleton)
+    row.skeleton = lifter_.lift(row.skeleton, nullptr, block_.values, row.first_value);
   const uint32_t id = internSkeleton(row);
   const uint64_t* values = block_.values.data() + row.first_value;
   RowTraits traits;
   traits.starts_event = true;
   std::optional<RecordMeaning> meaning;
+  Skeleton& skeleton = block_.skeletons[id];
   if (!in_one_skeleton) {
-    meaning = records_.read(whole, profile);
+    meaning = records_.read(whole, *profile_, event.recent);
     if (meaning) block_.key_prefixes.add(whole, JsonText::kReal);
   } else {
-    const Skeleton& skeleton = block_.skeletons[id];
     if (!skeleton.record_form) studyRecord(id, row.text, values);
     if (skeleton.record_form != RecordForm::kInvalid) {
-      meaning = records_.readRow(skeleton.record_plan, values, row.text, profile);
+      meaning = records_.readRow(skeleton.record_plan, values, row.text, *profile_, event.recent);
     }
     traits.plain_keys = skeleton.record_form == RecordForm::kPlainKeys;
   }
   traits.record = meaning.has_value();
-  traits.level = meaning ? meaning->level : Level::kUnknown;
+  traits.level = meaning ? meaning->level.level : Level::kUnknown;
+  if (profile_->wrapper == Wrapper::kDocker)
+    traits.level = levelOf(row.text, in_one_skeleton ? &skeleton.level : nullptr);
+  if (meaning && meaning->time && source().timed_events == 0)
+    records_.read(whole, *profile_, event.recent, &source().time_form);
   add(row, id, traits, meaning ? meaning->time : std::nullopt);
+}
+
+void RowBuilder::addRecordLine(const Row& row) { add(row, internSkeleton(row), RowTraits(), {}); }
+
+void RowBuilder::addGiven(const Row& row, RowTraits traits, int64_t time) {
+  traits.plain_keys = false;
+  add(row, internSkeleton(row), traits, traits.timed ? std::optional(time) : std::nullopt);
 }
 
 void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values) {
@@ -129,6 +179,7 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
 inline void RowBuilder::add(const Row& row, uint32_t skeleton_id, RowTraits traits,
                             std::optional<int64_t> time) {
   traits.ends_line = row.ends_line;
+  traits.line_goes_on = row.line_goes_on;
   traits.timed = time.has_value();
   const uint64_t* values = block_.values.data() + row.first_value;
   Variant& variant = variantOf(skeleton_id, traits, values, time.value_or(0));
@@ -180,7 +231,9 @@ inline Variant& RowBuilder::variantOf(uint32_t skeleton_id, RowTraits traits,
   variant.skeleton = skeleton_id;
   variant.next = std::exchange(skeleton.variant, block_.variants.size() - 1);
   variant.traits = traits;
-  if (traits.timed) chooseTimeSlot(block_.skeleton_texts[skeleton_id], values, time, variant);
+  if (traits.timed)
+    chooseTimeSlot(block_.skeleton_texts[skeleton_id], values, time, block_.times.formats(),
+                   variant);
   variant_nodes_ += skeleton.slot_count + 1;
   return variant;
 }

@@ -14,6 +14,7 @@ struct Row {
   /// Empty for a row that is kept whole.
   std::string_view skeleton;
   size_t first_value;
+  bool line_goes_on = false;
 };
 
 class RowBuilder {
@@ -23,6 +24,11 @@ class RowBuilder {
   /// Call it after the block is cleared.
   void reset(const RecordKeys& keys);
 
+  /// Makes the rows that follow those of a source, by the caller's number for it. `profile` must
+  /// outlive them.
+  void beginRun(uint32_t source, const SourceProfile& profile);
+  SourceSummary& source() { return block_.sources[block_.runs.back().source]; }
+
   /// Whether the block should take no new event.
   bool full() const;
 
@@ -30,20 +36,30 @@ class RowBuilder {
   Row verbatim(std::string_view text, bool ends_line);
 
   /// Adds a line to the last run. A line that starts an event gives `event` its level.
-  void addLine(const Row& row, LineRole role, EventState& event);
+  void addLine(Row& row, LineRole role, EventState& event);
   /// Adds the first row of what may be a record. `whole` is the record, with any further lines.
-  void addRecord(Row row, std::string_view whole, const SourceProfile& profile);
+  void addRecord(Row row, std::string_view whole, EventState& event);
+  /// Adds a later row of a record.
+  void addRecordLine(const Row& row);
+  /// Adds a row that is kept whole, and whose traits are known.
+  void addGiven(const Row& row, RowTraits traits, int64_t time);
 
  private:
   uint32_t internSkeleton(const Row& row);
+  /// `cache` is that of the row's skeleton, or null if that does not settle the level.
+  Level levelOf(std::string_view line, std::optional<Level>* cache);
   void studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values);
   void add(const Row& row, uint32_t skeleton_id, RowTraits traits, std::optional<int64_t> time);
   Variant& variantOf(uint32_t skeleton_id, RowTraits traits, const uint64_t* values, int64_t time);
 
   ScannedBlock& block_;
+  KeyTable sources_;
+  const SourceProfile* profile_ = nullptr;
+  const Schema* schema_ = nullptr;
   RecordReader records_;
   StringLifter lifter_{block_.words};
   Bytes template_text_;
+  Bytes unwrapped_;
   std::vector<SlotKind> kinds_;
   size_t variant_nodes_ = 0;
   uint64_t last_time_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "parse/records.h"
+#include "parse/utf8.h"
 
 namespace clp {
 namespace {
@@ -13,12 +14,39 @@ constexpr size_t kChunkBytes = size_t{16} << 10;
 /// bytes.
 constexpr size_t kMaxSlotsInRow = size_t{1} << 17;
 
-/// Whole lines from the start of `text`: those within `kChunkBytes`, or else one.
-std::string_view chunkOf(std::string_view text) {
+/// A search by lines needs each line in one block, and so does the joining of a container's pieces.
+/// So a full block takes the rest of one, as cheaply as it can, up to this row.
+constexpr size_t kLastRow = kMaxRows - 2 * kMaxSpreadRecordLines;
+
+/// Whole rows from the start of `text`: those within `kChunkBytes`, or else up to the next end of
+/// one.
+std::string_view chunkOf(std::string_view text, EventSplitter& splitter) {
   if (text.size() <= kChunkBytes) return text;
-  size_t newline = text.rfind('\n', kChunkBytes);
-  if (newline == std::string_view::npos) newline = text.find('\n', kChunkBytes);
-  return text.substr(0, std::min(newline, text.size()) + 1);
+  if (const size_t newline = text.rfind('\n', kChunkBytes); newline != std::string_view::npos)
+    return text.substr(0, newline + 1);
+  size_t end = 0;
+  do {
+    end += splitter.rowSize(text.substr(end));
+  } while (end < kChunkBytes);
+  return text.substr(0, end + (text.substr(end).starts_with('\n') ? 1 : 0));
+}
+
+struct Oddities {
+  bool beyond_ascii;
+  bool bare_return;
+};
+
+/// The compiler makes vector code of this. It reads one byte past the text.
+Oddities odditiesOf(std::string_view text) {
+  const auto* bytes = reinterpret_cast<const uint8_t*>(text.data());
+  uint8_t all = 0;
+  uint8_t returns = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    all |= bytes[at];
+    returns |= static_cast<uint8_t>(static_cast<uint8_t>(bytes[at] == '\r') &
+                                    static_cast<uint8_t>(bytes[at + 1] != '\n'));
+  }
+  return {all >= 0x80, returns != 0};
 }
 
 }  // namespace
@@ -29,7 +57,6 @@ std::vector<Segment> RowScanner::scan(std::string_view text, std::span<const Seg
   builder_.reset(options.keys);
   simd_ = options.simd;
   verbatim_ = options.verbatim;
-  KeyTable sources;
   size_t done = 0;
   std::vector<Segment> left;
   for (size_t i = 0; i < segments.size() && left.empty(); ++i) {
@@ -37,13 +64,9 @@ std::vector<Segment> RowScanner::scan(std::string_view text, std::span<const Seg
     if (segment.size == 0) continue;
     size_t taken = 0;
     if (!builder_.full()) {
-      const uint32_t source = sources.intern(segment.source);
-      if (source == block_.sources.size()) block_.sources.push_back({.source = segment.source});
-      if (block_.runs.empty() || block_.runs.back().source != source) {
-        block_.runs.push_back({source, 0});
-      }
+      builder_.beginRun(segment.source, segment.profile);
       taken = scanSegment(text.substr(done, segment.size), segment);
-      block_.sources[source].bytes += static_cast<uint32_t>(taken);
+      builder_.source().bytes += static_cast<uint32_t>(taken);
     }
     done += taken;
     segment.size -= static_cast<uint32_t>(taken);
@@ -56,32 +79,61 @@ std::vector<Segment> RowScanner::scan(std::string_view text, std::span<const Seg
   return left;
 }
 
+void RowScanner::scanGiven(std::string_view text, std::span<const GivenEvent> events) {
+  block_.clear();
+  builder_.reset({});
+  block_.text = text;
+  const SourceProfile unused;
+  for (const GivenEvent& event : events) {
+    builder_.beginRun(event.source, unused);
+    builder_.source().bytes += event.size;
+    RowTraits traits = event.traits;
+    for (std::string_view rest = text.substr(0, event.size); !rest.empty(); traits = RowTraits()) {
+      const std::string_view line = rest.substr(0, rest.find('\n'));
+      Row row = builder_.verbatim(line, line.size() < rest.size());
+      row.line_goes_on = !row.ends_line && event.traits.line_goes_on;
+      builder_.addGiven(row, traits, event.time);
+      rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    }
+    text.remove_prefix(event.size);
+  }
+}
+
 size_t RowScanner::scanSegment(std::string_view text, Segment& segment) {
   EventSplitter splitter(segment.profile, segment.state);
   std::string_view rest = text;
+  tied_ = false;
+  pieces_ = {};
   while (!rest.empty() && scanChunk(rest, splitter, segment.profile)) {
   }
   segment.state = splitter.state();
   return text.size() - rest.size();
 }
 
-inline Row RowScanner::cutRow(size_t begin, size_t end, const SourceProfile& profile) {
+inline Row RowScanner::cutRow(size_t begin, size_t end, std::string_view rest,
+                              const SourceProfile& profile) {
   const std::string_view line(loaded_.data() + begin, end - begin);
-  const bool ends_line = end < loaded_.size();
+  const bool ends_line = end < loaded_.size() && loaded_[end] == '\n';
+  const bool goes_on = !ends_line && line.size() < rest.size();
   if (tokenized_) {
     const size_t first_value = block_.values.size();
     const std::string_view skeleton = tokenizer_.cut(begin, end, profile, block_.values);
     if (block_.values.size() - first_value <= kMaxSlotsInRow)
-      return {line, ends_line, skeleton, first_value};
+      return {line, ends_line, skeleton, first_value, goes_on};
     block_.values.resize(first_value);
   }
-  return builder_.verbatim(line, ends_line);
+  Row row = builder_.verbatim(line, ends_line);
+  row.line_goes_on = goes_on;
+  return row;
 }
 
 void RowScanner::load(std::string_view text, bool tokenized) {
   loaded_ = text;
   tokenized_ = tokenized && text.size() <= kMaxSkeletonLine;
   if (tokenized_) tokenizer_.load(text, simd_);
+  const Oddities oddities = odditiesOf(text);
+  has_returns_ = oddities.bare_return;
+  if (bool& utf8 = builder_.source().utf8; utf8 && oddities.beyond_ascii) utf8 = isUtf8(text);
 }
 
 inline size_t RowScanner::lineEnd(size_t begin) const {
@@ -91,18 +143,19 @@ inline size_t RowScanner::lineEnd(size_t begin) const {
 
 bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
                            const SourceProfile& profile) {
-  load(chunkOf(rest), !verbatim_);
-  for (size_t begin = 0, end = 0; begin < loaded_.size(); begin = end + 1) {
-    end = lineEnd(begin);
+  load(chunkOf(rest, splitter), !verbatim_ && !(tied_ && builder_.full()));
+  for (size_t begin = 0; begin < loaded_.size();) {
+    const size_t end =
+        has_returns_ ? begin + splitter.rowSize(loaded_.substr(begin)) : lineEnd(begin);
     if (mayOpenSpreadRecord({loaded_.data() + begin, end - begin}, splitter.state().open)) {
       if (const SpreadRecord record = findSpreadRecord(rest);
           record.outcome == JsonOutcome::kValid) {
-        splitter.state() = {};
-        return scanSpreadRecords(rest, record.size, profile);
+        splitter.state().close();
+        return scanSpreadRecords(rest, record.size, splitter.state(), profile);
       }
     }
-    const bool full = builder_.full();
-    const Row row = cutRow(begin, end, profile);
+    const bool full = builder_.full() && (!tied_ || block_.rows.size() > kLastRow);
+    Row row = cutRow(begin, end, rest, profile);
     const LineRole role =
         tokenized_ ? splitter.take(row.text, tokenizer_.firstStamp()) : splitter.take(row.text);
     if (role != LineRole::kContinues && full) {
@@ -110,31 +163,35 @@ bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
       return false;
     }
     if (role == LineRole::kStartsRecord) {
-      builder_.addRecord(row, row.text, profile);
+      builder_.addRecord(row, row.text, splitter.state());
     } else {
       builder_.addLine(row, role, splitter.state());
     }
-    rest.remove_prefix(row.text.size() + (row.ends_line ? 1 : 0));
+    tied_ = row.line_goes_on;
+    if (profile.wrapper != Wrapper::kNone) {
+      pieces_.take(readWrapped(profile.wrapper, row.text));
+      tied_ = pieces_.waits();
+    }
+    const size_t size = row.text.size() + (row.ends_line ? 1 : 0);
+    rest.remove_prefix(size);
+    begin += size;
   }
   return true;
 }
 
-bool RowScanner::scanSpreadRecords(std::string_view& rest, size_t size,
+bool RowScanner::scanSpreadRecords(std::string_view& rest, size_t size, EventState& state,
                                    const SourceProfile& profile) {
-  // A search by lines needs each line in one block, so a full block takes the rest of the line,
-  // as cheaply as it can, for as long as the format allows.
-  constexpr size_t kLastRow = kMaxRows - 2 * kMaxSpreadRecordLines;
   for (bool line_start = true;;) {
     if (line_start ? builder_.full() : block_.rows.size() > kLastRow) return false;
     const std::string_view record = rest.substr(0, size);
     load(record, !verbatim_ && !builder_.full());
     for (size_t begin = 0, end = 0; begin < size; begin = end + 1) {
       end = lineEnd(begin);
-      EventState unused;
+      const Row row = cutRow(begin, end, rest.substr(begin), profile);
       if (begin == 0) {
-        builder_.addRecord(cutRow(begin, end, profile), record, profile);
+        builder_.addRecord(row, record, state);
       } else {
-        builder_.addLine(cutRow(begin, end, profile), LineRole::kContinues, unused);
+        builder_.addRecordLine(row);
       }
     }
     rest.remove_prefix(size);

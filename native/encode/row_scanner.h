@@ -25,17 +25,22 @@ class RowScanner {
   std::vector<Segment> scan(std::string_view text, std::span<const Segment> segments,
                             const ScanOptions& options);
 
+  /// Fills the block with events that lie end to end in `text`, and keeps their lines whole.
+  void scanGiven(std::string_view text, std::span<const GivenEvent> events);
+
  private:
   /// Returns the number of bytes taken. If that is not all, `segment` is left with the state there.
   size_t scanSegment(std::string_view text, Segment& segment);
   // These take rows from the start of `rest`, and return false if the block is full.
   bool scanChunk(std::string_view& rest, EventSplitter& splitter, const SourceProfile& profile);
   /// `size` is that of the first record.
-  bool scanSpreadRecords(std::string_view& rest, size_t size, const SourceProfile& profile);
+  bool scanSpreadRecords(std::string_view& rest, size_t size, EventState& state,
+                         const SourceProfile& profile);
 
   void load(std::string_view text, bool tokenized);
   size_t lineEnd(size_t begin) const;
-  Row cutRow(size_t begin, size_t end, const SourceProfile& profile);
+  /// `rest` begins with the row.
+  Row cutRow(size_t begin, size_t end, std::string_view rest, const SourceProfile& profile);
 
   ScannedBlock& block_;
   Tokenizer tokenizer_;
@@ -45,6 +50,11 @@ class RowScanner {
   /// The text whose rows are being cut, and whether the tokenizer has it.
   std::string_view loaded_;
   bool tokenized_ = false;
+  /// It has a carriage return with no newline after it.
+  bool has_returns_ = false;
+  /// The next row belongs in one block with the last, as more of its line or a piece of it.
+  bool tied_ = false;
+  PieceTracker pieces_;
 };
 
 }  // namespace clp

@@ -24,6 +24,15 @@ struct Segment {
   EventState state;
 };
 
+/// An event whose bounds, time and level are known.
+struct GivenEvent {
+  uint32_t size;
+  uint32_t source;
+  /// `ends_line` follows from the text, and `line_goes_on` is for the last row.
+  RowTraits traits;
+  int64_t time;
+};
+
 /// What a block holds of one source.
 struct SourceSummary {
   uint32_t source = 0;
@@ -35,6 +44,9 @@ struct SourceSummary {
   uint32_t timed_events = 0;
   int64_t min_time = INT64_MAX;
   int64_t max_time = INT64_MIN;
+  /// That of its first time. Its format is empty if there is none.
+  TimeForm time_form = {};
+  bool utf8 = true;
 };
 
 struct Skeleton {
@@ -89,6 +101,12 @@ struct ScannedBlock {
   AdjustmentWriter adjustments;
   std::vector<Run> runs;
   std::vector<SourceSummary> sources;
+  /// A schema has cut some of its text, and the source of that schema if it names fields.
+  bool has_schema = false;
+  std::string schema_source;
+
+  /// Appends the text of a slot's value.
+  void print(SlotKind kind, uint64_t value, Bytes& out) const;
 
   /// Empties the block, and keeps its large buffers.
   void clear() {
@@ -107,6 +125,8 @@ struct ScannedBlock {
     adjustments = {};
     runs.clear();
     sources.clear();
+    has_schema = false;
+    schema_source.clear();
   }
 };
 

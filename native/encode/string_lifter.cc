@@ -36,8 +36,8 @@ void StringLifter::reset() {
   counted_strings_.clear();
 }
 
-std::string_view StringLifter::lift(std::string_view skeleton, PodVector<uint64_t>& values,
-                                    size_t first_value) {
+std::string_view StringLifter::lift(std::string_view skeleton, const Schema* schema,
+                                    PodVector<uint64_t>& values, size_t first_value) {
   if (results_.empty() || originals_.bytes() > kCacheBytes) {
     originals_.clear();
     results_.clear();
@@ -45,7 +45,7 @@ std::string_view StringLifter::lift(std::string_view skeleton, PodVector<uint64_
     rewritten_.clear();
   }
   const uint32_t id = originals_.intern(skeleton);
-  if (id == results_.size()) results_.push_back(study(skeleton));
+  if (id == results_.size()) results_.push_back(study(skeleton, schema));
   const Result result = results_[id];
   if (result.word_count == 0) return skeleton;
 
@@ -60,14 +60,17 @@ std::string_view StringLifter::lift(std::string_view skeleton, PodVector<uint64_
   return rewritten_[result.skeleton];
 }
 
-StringLifter::Result StringLifter::study(std::string_view skeleton) {
+StringLifter::Result StringLifter::study(std::string_view skeleton, const Schema* schema) {
   text_.clear();
   kinds_.clear();
   strings_.clear();
   paths_.assign(1, 0);
   open_arrays_ = 0;
   appendSkeletonText(skeleton, text_, kinds_);
-  if (!scanRecord(view(text_), JsonText::kTemplate, *this) || strings_.empty()) return {};
+  if (schema != nullptr) chooseBySchema(*schema);
+  if ((schema == nullptr && !scanRecord(view(text_), JsonText::kTemplate, *this)) ||
+      strings_.empty())
+    return {};
 
   const auto first_word = static_cast<uint32_t>(lifted_.size());
   char* out = skeleton_.room(skeleton.size() + strings_.size() * sizeof(uint32_t));
@@ -89,6 +92,25 @@ StringLifter::Result StringLifter::study(std::string_view skeleton) {
   put_up_to(text_.end(), SlotKind::end());
   return {first_word, static_cast<uint32_t>(strings_.size()),
           rewritten_.intern({skeleton_.data(), out})};
+}
+
+/// The rules run once for each skeleton, with one digit for each slot. That may miss a variable,
+/// which costs only size: a search finds fields in the real text. The numbers in a variable keep
+/// their slots.
+void StringLifter::chooseBySchema(const Schema& schema) {
+  sample_ = view(text_);
+  std::ranges::replace(sample_, kSlotByte, '0');
+  variables_.clear();
+  schema.find(sample_, Schema::Purpose::kVariables, variables_);
+  for (const Variable& variable : variables_) {
+    for (std::string_view rest = variable.span.of(view(text_)); !rest.empty();) {
+      const std::string_view piece = rest.substr(0, rest.find(kSlotByte));
+      rest.remove_prefix(std::min(piece.size() + 1, rest.size()));
+      const bool lettered = std::ranges::any_of(
+          piece, [](char c) { return isLetter(c) || static_cast<uint8_t>(c) >= 0x80; });
+      if (lettered && strings_.size() < kMaxLiftedInRow) strings_.push_back(piece);
+    }
+  }
 }
 
 bool StringLifter::key(std::string_view key) {

@@ -1,12 +1,13 @@
-// The tokenizer finds only variables that have digits, so a record's user names, paths and other
-// plain strings would each make a new template. Once a path has shown many of them, this lifts its
-// strings out of the skeleton and makes them words.
+// The tokenizer finds only variables that have digits, so user names, paths and other plain strings
+// would each make a new template. This lifts them out of a skeleton and makes them words: those of
+// a record at a path that has shown many, and those of text that a schema names.
 #pragma once
 
 #include <vector>
 
 #include "parse/intern_table.h"
 #include "parse/json_scanner.h"
+#include "parse/schema/schema.h"
 #include "parse/skeleton.h"
 
 namespace clp {
@@ -21,9 +22,11 @@ class StringLifter : public JsonVisitor {
 
   void reset();
 
-  /// Takes the skeleton of what may be a record, whose values are those from `first_value` on. Adds
-  /// the lifted words to them, and returns the new skeleton, which is valid until the next call.
-  std::string_view lift(std::string_view skeleton, PodVector<uint64_t>& values, size_t first_value);
+  /// Takes the skeleton of text that has a schema, or with null, of what may be a record. Its
+  /// values are those from `first_value` on. Adds the lifted words to them, and returns the new
+  /// skeleton, which is valid until the next call.
+  std::string_view lift(std::string_view skeleton, const Schema* schema,
+                        PodVector<uint64_t>& values, size_t first_value);
 
   // For the scanner.
   bool key(std::string_view key);
@@ -48,7 +51,8 @@ class StringLifter : public JsonVisitor {
     uint32_t skeleton;
   };
 
-  Result study(std::string_view skeleton);
+  Result study(std::string_view skeleton, const Schema* schema);
+  void chooseBySchema(const Schema& schema);
 
   StringTable& words_;
   /// A cache, by the tokenizer's skeleton.
@@ -67,6 +71,8 @@ class StringLifter : public JsonVisitor {
   Bytes text_;
   std::vector<SlotKind> kinds_;
   Bytes skeleton_;
+  std::string sample_;
+  std::vector<Variable> variables_;
 };
 
 }  // namespace clp

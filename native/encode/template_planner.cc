@@ -11,24 +11,6 @@ constexpr uint32_t kRowsToFold = 4;
 constexpr uint32_t kValuesForColumn = 32;
 constexpr size_t kMaxOwnColumns = kMaxColumns / 4;
 
-void printValue(const ScannedBlock& block, SlotKind kind, uint64_t value, Bytes& out) {
-  char* at = out.room(kMaxPrintedValue);
-  switch (kind.type()) {
-    case SlotType::kInteger:
-      return out.commit(printInteger(at, value, kind.shape()));
-    case SlotType::kDecimal:
-      return out.commit(printDecimal(at, value, kind.shape()));
-    case SlotType::kHex:
-      return out.commit(printHex(at, value, kind.shape()));
-    case SlotType::kTime:
-      return out.commit(TimePrinter(block.times.formats()[kind.shape()]).print(at, value));
-    case SlotType::kWord:
-      return append(out, block.words[value]);
-    case SlotType::kText:
-      return append(out, block.texts[value]);
-  }
-}
-
 }  // namespace
 
 void TemplatePlanner::plan(const ScannedBlock& block, Head& head) {
@@ -131,7 +113,7 @@ void TemplatePlanner::addTemplate(const ScannedBlock& block, const Variant& vari
     const uint32_t group = slot_groups_[skeleton.first_slot + slot];
     if (group == kNone) {
       append(literal_, piece.literal);
-      printValue(block, piece.kind, block.slots[skeleton.first_slot + slot].first, literal_);
+      block.print(piece.kind, block.slots[skeleton.first_slot + slot].first, literal_);
       continue;
     }
     const uint32_t column = columnOf(groups_[group], head);

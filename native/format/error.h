@@ -9,7 +9,7 @@ namespace clp {
 
 class Error : public std::runtime_error {
  public:
-  enum class Code : uint8_t { kDamaged, kNewerFormat, kBadQuery };
+  enum class Code : uint8_t { kDamaged, kNewerFormat, kBadQuery, kBadRule };
 
   Error(Code code, const std::string& message) : std::runtime_error(message), code_(code) {}
   Code code() const { return code_; }

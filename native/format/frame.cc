@@ -57,7 +57,7 @@ bool compress(std::string_view bytes, int level, std::span<const uint32_t> break
 uint64_t hash64(std::string_view bytes) { return XXH64(bytes.data(), bytes.size(), 0); }
 
 void packFrame(std::string_view bytes, int level, Bytes& out, std::span<const uint32_t> breaks) {
-  if (bytes.size() >= kMinPackedBytes) {
+  if (bytes.size() >= kMinPackedBytes && level != kUnpacked) {
     const size_t capacity = ZSTD_compressBound(bytes.size());
     ZSTD_outBuffer packed{out.room(capacity), capacity, 0};
     if (compress(bytes, level, breaks, packed) && packed.pos < bytes.size()) {

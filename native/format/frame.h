@@ -1,4 +1,4 @@
-// Zstandard frames and checksums: the only place that calls the library.
+// Zstandard frames and checksums.
 #pragma once
 
 #include <cstdint>
@@ -13,6 +13,9 @@ namespace clp {
 uint64_t hash64(std::string_view bytes);
 /// The low half of `hash64`.
 inline uint32_t checksum(std::string_view bytes) { return static_cast<uint32_t>(hash64(bytes)); }
+
+/// The level at which `packFrame` packs nothing.
+inline constexpr int kUnpacked = 0;
 
 /// Appends `bytes` to `out` as one frame, or as they are if a frame would not be smaller. So the
 /// two sizes tell a reader which it is. `breaks` are ascending offsets at which the statistics of

@@ -27,6 +27,10 @@ enum class SlotType : uint8_t {
   kText = 5,     ///< any bytes but a newline, stored as they are
 };
 
+/// What people are shown for each `SlotType`.
+inline constexpr std::array<std::string_view, 6> kSlotTypeNames = {"int",  "decimal", "hex",
+                                                                   "time", "word",    "text"};
+
 /// The first term of a prediction.
 enum class Memory : uint8_t {
   kNothing = 0,
@@ -99,11 +103,13 @@ struct RowTraits {
   bool record : 1 = false;
   /// The row is all of that record, and has no text column and no slot or escape in a key.
   bool plain_keys : 1 = false;
+  /// The next row is more of the same line.
+  bool line_goes_on : 1 = false;
 
-  uint8_t bits() const {
-    return static_cast<uint8_t>(static_cast<unsigned>(level) | (starts_event ? 8U : 0U) |
-                                (timed ? 16U : 0U) | (ends_line ? 32U : 0U) | (record ? 64U : 0U) |
-                                (plain_keys ? 128U : 0U));
+  uint16_t bits() const {
+    return static_cast<uint16_t>(static_cast<unsigned>(level) | (starts_event ? 8U : 0U) |
+                                 (timed ? 16U : 0U) | (ends_line ? 32U : 0U) | (record ? 64U : 0U) |
+                                 (plain_keys ? 128U : 0U) | (line_goes_on ? 256U : 0U));
   }
   static RowTraits fromBits(uint64_t bits);
 };
@@ -149,8 +155,9 @@ enum class Section : uint8_t {
   kLiterals = 5,
   kWordTables = 6,
   kWords = 7,
+  kSchema = 8,
 };
-inline constexpr size_t kSectionCount = 8;
+inline constexpr size_t kSectionCount = 9;
 
 struct Head {
   /// The size and `hash64` of the original bytes.
@@ -174,6 +181,8 @@ struct Head {
   /// Word 0 is empty, and is never a value.
   StringList words;
   PodVector<uint32_t> word_tables;
+  /// The schema file that names the fields of its text events, or nothing.
+  std::string schema;
   /// The stored size of each section, once the head has been read.
   std::array<uint32_t, kSectionCount> section_sizes{};
 

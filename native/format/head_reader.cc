@@ -22,6 +22,7 @@ class HeadReader {
     splitSections(ByteReader(stored));
     head_.literals.assign(unpack(Section::kLiterals), kMaxNodes);
     head_.words.assign(unpack(Section::kWords), kMaxValues);
+    head_.schema = view(unpack(Section::kSchema));
     readSummary(open(Section::kSummary));
     readColumns(open(Section::kColumns));
     readWordTables(open(Section::kWordTables));
@@ -40,7 +41,7 @@ class HeadReader {
 
   void splitSections(ByteReader in) {
     while (in.remaining() != 0) {
-      const auto id = static_cast<size_t>(known(in.varint(), Section::kWords, "section"));
+      const auto id = static_cast<size_t>(known(in.varint(), Section::kSchema, "section"));
       sections_[id].size = in.varint();
       sections_[id].bytes = in.take(in.varint());
       head_.section_sizes[id] = static_cast<uint32_t>(sections_[id].bytes.size());
@@ -285,7 +286,7 @@ class HeadReader {
 }  // namespace
 
 RowTraits RowTraits::fromBits(uint64_t bits) {
-  if (bits >= 256) throwNewerFormat("kind of row", bits);
+  if (bits >= 512) throwNewerFormat("kind of row", bits);
   RowTraits traits;
   traits.level = known(bits & 7, Level::kFatal, "level");
   traits.starts_event = (bits & 8) != 0;
@@ -293,6 +294,7 @@ RowTraits RowTraits::fromBits(uint64_t bits) {
   traits.ends_line = (bits & 32) != 0;
   traits.record = (bits & 64) != 0;
   traits.plain_keys = (bits & 128) != 0;
+  traits.line_goes_on = (bits & 256) != 0;
   return traits;
 }
 

@@ -173,6 +173,7 @@ void writeHead(const Head& head, int level, Bytes& out) {
   put(Section::kLiterals, head.literals.text(), {});
   build(Section::kWordTables, writeWordTables);
   put(Section::kWords, head.words.text(), {});
+  if (!head.schema.empty()) put(Section::kSchema, head.schema, {});
 }
 
 }  // namespace clp

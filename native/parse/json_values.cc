@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <charconv>
+#include <optional>
 
-#include "parse/epoch.h"
 #include "parse/level.h"
+#include "parse/utf8.h"
 
 namespace clp {
 namespace {
@@ -17,13 +18,6 @@ std::optional<uint32_t> readCodeUnit(std::string_view text) {
     return {};
   }
   return unit;
-}
-
-void appendUtf8(uint32_t code, Bytes& out) {
-  const unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  out.push(static_cast<char>(more == 0 ? code : 0xff80U >> more | code >> (6 * more)));
-  for (unsigned left = more; left-- > 0;)
-    out.push(static_cast<char>(0x80 | ((code >> (6 * left)) & 63)));
 }
 
 }  // namespace
@@ -57,16 +51,6 @@ std::string_view unescapeJson(std::string_view text, Bytes& buffer) {
   return view(buffer);
 }
 
-std::optional<int64_t> timeOfScalar(std::string_view text, const SourceProfile& profile) {
-  constexpr size_t kLongestDate = 32;
-  Stamp stamp;
-  if (!readFirstStamp(text, kLongestDate, stamp)) {
-    const bool number = std::ranges::all_of(text, [](char c) { return isDigit(c) || c == '.'; });
-    return number ? epochOfText(text) : std::nullopt;
-  }
-  return stamp.begin == 0 ? profile.timeOf(stamp) : std::nullopt;
-}
-
 Level levelOfScalar(std::string_view text) {
   uint64_t number = 0;
   const char* const end = text.data() + text.size();
@@ -79,13 +63,6 @@ Level levelOfScalar(std::string_view text) {
     }
   }
   return text == "http" ? Level::kDebug : levelOfWord(text);  // winston has it below info
-}
-
-Level levelOfNumber(uint64_t number) {
-  constexpr std::array kSeverities = {Level::kFatal, Level::kFatal, Level::kFatal, Level::kError,
-                                      Level::kWarn,  Level::kInfo,  Level::kInfo,  Level::kDebug};
-  if (number < kSeverities.size()) return kSeverities[number];
-  return number < 70 ? static_cast<Level>(number / 10) : Level::kUnknown;
 }
 
 }  // namespace clp

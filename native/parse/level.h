@@ -9,8 +9,16 @@ namespace clp {
 /// The level that a word such as "WARN" or "err" names, in any case.
 Level levelOfWord(std::string_view word);
 
-/// The level that a line of text gives near its start. Only tokens without digits and klog's letter
-/// count, so all the lines of one template have the same level.
-Level levelOfLine(std::string_view line);
+/// 0 to 7 are syslog's severities, and 10 to 60 are pino's and bunyan's levels.
+Level levelOfNumber(uint64_t number);
+
+struct FoundLevel {
+  Level level = Level::kUnknown;
+  /// It comes from a number. Otherwise all the lines of one skeleton have this level.
+  bool varies = false;
+};
+
+/// The level that a line of text gives near its start.
+FoundLevel levelOfLine(std::string_view line);
 
 }  // namespace clp

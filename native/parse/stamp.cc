@@ -1,116 +1,25 @@
 #include "parse/stamp.h"
 
-#include <utility>
-
 #include "parse/characters.h"
+#include "parse/date_layouts.h"
 
 namespace clp {
 namespace {
 
-/// What may stand before the hour, in the fields of `TimeFormat` without their `%`. `L` is klog's
-/// level letter. The first that fits is taken, so a layout comes before any that it ends with.
-constexpr std::array<std::string_view, 13> kLayouts = {
-    "",        // a clock alone
-    "Y-m-d ",  // log4j, Python, PostgreSQL
-    "Y-m-dT",  // ISO 8601
-    "Lmd ",    // klog
-    "b d ",    // syslog and ctime
-    "b  e ",  "b e ",
-    "d/b/Y:",  // Apache and nginx access logs
-    "Y/m/d ",  // nginx error logs, Go
-    "d b Y ",  // RFC 2822, Redis
-    "e b Y ",
-    "d-b-Y ",  // Tomcat
-    "Y.m.d ",  // ClickHouse
-};
-constexpr uint8_t kCommonLogLayout = 7;
-
-constexpr bool isField(char c) { return isLetter(c) && c != 'T'; }
-
-struct Zone {
+struct ZoneName {
   std::string_view name;
   int minutes;
 };
 
 /// Abbreviations with one meaning in practice. CST, IST and BST have several.
-constexpr std::array<Zone, 24> kZones = {{
-    {"UTC", 0},    {"GMT", 0},    {"CET", 60},   {"CEST", 120}, {"EET", 120},  {"EEST", 180},
-    {"WET", 0},    {"WEST", 60},  {"MSK", 180},  {"JST", 540},  {"KST", 540},  {"HKT", 480},
-    {"SGT", 480},  {"AEST", 600}, {"AEDT", 660}, {"NZST", 720}, {"NZDT", 780}, {"EST", -300},
-    {"EDT", -240}, {"CDT", -300}, {"MST", -420}, {"MDT", -360}, {"PST", -480}, {"PDT", -420},
-}};
-
-template <size_t kCount>
-bool readDigits(const char* at, unsigned& value) {
-  bool valid = true;
-  value = 0;
-  for (size_t i = 0; i < kCount; ++i) {
-    valid &= isDigit(at[i]);
-    value = value * 10 + digitValue(at[i]);
-  }
-  return valid;
-}
-
-/// The index of the three letters at `at` in `names`, or its size.
-template <size_t kCount>
-unsigned findName(const char* at, const std::array<std::string_view, kCount>& names) {
-  if (!isUpper(*at)) return kCount;
-  unsigned index = 0;
-  while (index < kCount && std::memcmp(at, names[index].data(), 3) != 0) ++index;
-  return index;
-}
-
-/// Reads one element of a layout that ends at `at`, and moves `at` to its start.
-template <char kElement>
-bool readElement(const char* start, const char*& at, Stamp& stamp) {
-  constexpr ptrdiff_t kSize = kElement == 'Y'                      ? 4
-                              : kElement == 'b'                    ? 3
-                              : kElement == 'm' || kElement == 'd' ? 2
-                                                                   : 1;
-  if (at - start < kSize) return false;
-  at -= kSize;
-  if constexpr (!isField(kElement)) {
-    return *at == kElement;
-  } else if constexpr (kElement == 'L') {
-    return *at == 'I' || *at == 'W' || *at == 'E' || *at == 'F';
-  } else if constexpr (kElement == 'b') {
-    stamp.month = static_cast<uint8_t>(findName(at, kMonthNames) + 1);
-    return stamp.month <= kMonthNames.size();
-  } else {
-    unsigned value = 0;
-    if (!readDigits<kSize>(at, value)) return false;
-    if constexpr (kElement == 'Y') {
-      stamp.year = static_cast<int32_t>(value);
-    } else {
-      (kElement == 'm' ? stamp.month : stamp.day) = static_cast<uint8_t>(value);
-    }
-    return true;
-  }
-}
-
-template <size_t kLayout, size_t... kIndex>
-bool readLayout(const char* start, const char* at, Stamp& stamp,
-                std::index_sequence<kIndex...> /*elements*/) {
-  constexpr std::string_view kText = kLayouts[kLayout];
-  stamp.year = -1;
-  if (!(readElement<kText[kText.size() - 1 - kIndex]>(start, at, stamp) && ...)) return false;
-  // A colour code ends in "m", and may stand right before the date.
-  if (at > start && isAlnum(at[-1]) && (at[-1] != 'm' || at - start < 2 || isLetter(at[-2]))) {
-    return false;
-  }
-  stamp.layout = kLayout;
-  stamp.begin = static_cast<uint32_t>(at - start);
-  stamp.printable_begin = stamp.begin + (kText[0] == 'L' ? 1 : 0);
-  return true;
-}
-
-template <size_t... kLayout>
-bool readDate(const char* start, const char* hour, Stamp& stamp,
-              std::index_sequence<kLayout...> /*layouts*/) {
-  return (readLayout<kLayout + 1>(start, hour, stamp,
-                                  std::make_index_sequence<kLayouts[kLayout + 1].size()>()) ||
-          ...);
-}
+constexpr auto kZoneNames = std::to_array<ZoneName>({
+    {"UTC", 0},     {"GMT", 0},     {"CET", 60},   {"CEST", 120}, {"EET", 120},  {"EEST", 180},
+    {"WET", 0},     {"WEST", 60},   {"MSK", 180},  {"JST", 540},  {"KST", 540},  {"HKT", 480},
+    {"SGT", 480},   {"AEST", 600},  {"AEDT", 660}, {"NZST", 720}, {"NZDT", 780}, {"EST", -300},
+    {"EDT", -240},  {"CDT", -300},  {"MST", -420}, {"MDT", -360}, {"PST", -480}, {"PDT", -420},
+    {"AKST", -540}, {"AKDT", -480}, {"HST", -600}, {"AWST", 480}, {"ACST", 570}, {"ACDT", 630},
+    {"SAST", 120},  {"BRT", -180},  {"ICT", 420},  {"PKT", 300},
+});
 
 /// Reads what follows the seconds.
 class SuffixReader {
@@ -123,18 +32,35 @@ class SuffixReader {
 
   void readFraction() {
     const char separator = peek(0);
-    if (separator != '.' && separator != ',') return;
+    if (separator != '.' && separator != ',' && (separator != ':' || !stamp_.dated)) return;
     uint32_t fraction = 0;
     uint8_t digits = 0;
     for (; digits < 10 && isDigit(peek(1 + digits)); ++digits) {
       fraction = fraction * 10 + digitValue(peek(1 + digits));
     }
-    // After a comma, other lengths are more likely the next cell of a table.
-    if (digits == 0 || digits > 9 || (separator == ',' && digits % 3 != 0)) return;
+    // After a comma or a colon, other lengths are more likely the next cell of a table.
+    if (digits == 0 || digits > 9 || (separator != '.' && digits % 3 != 0)) return;
     stamp_.fraction = fraction;
     stamp_.digits = digits;
     stamp_.separator = separator;
     at_ += 1 + digits;
+  }
+
+  /// AM or PM. Java and JavaScript put a narrow space before it.
+  void readHalf() {
+    constexpr std::string_view kNarrowSpace = "\xe2\x80\xaf";
+    const size_t gap = peek(0) == ' ' ? 1 : peek(0) == kNarrowSpace[0] ? kNarrowSpace.size() : 0;
+    const char first = static_cast<char>(peek(gap) | 0x20);
+    if ((peek(gap + 1) | 0x20) != 'm' || (first != 'a' && first != 'p') || isAlnum(peek(gap + 2)) ||
+        stamp_.hour == 0 || stamp_.hour > 12 ||
+        (gap > 1 && line_.substr(at_, gap) != kNarrowSpace)) {
+      return;
+    }
+    stamp_.hour = static_cast<uint8_t>(stamp_.hour % 12 + (first == 'p' ? 12 : 0));
+    stamp_.hour_field = stamp_.hour_field == 'H' ? 'I' : 'l';
+    stamp_.irregular |= !isUpper(peek(gap)) || !isUpper(peek(gap + 1));
+    stamp_.suffix_half = static_cast<uint32_t>(at_ + gap);
+    at_ += gap + 2;
   }
 
   void readZone() {
@@ -144,21 +70,27 @@ class SuffixReader {
       readOffset(gap);
     } else if (first == 'Z' && gap == 0 && !isAlnum(peek(1))) {
       ++at_;
+      stamp_.zoned = true;
     } else if (isUpper(first)) {
       readZoneName(gap);
     }
   }
 
-  /// The year that ends ctime's form.
+  /// The year that ends ctime's form, after any zone that has no one meaning.
   void readYear() {
+    size_t zone = 0;
+    if (!stamp_.zoned && peek(0) == ' ' && isUpper(peek(1)) && isUpper(peek(2)) &&
+        isUpper(peek(3))) {
+      zone = isUpper(peek(4)) ? 5 : 4;
+    }
     unsigned year = 0;
-    if (peek(0) != ' ' || !isDigit(peek(4)) || isAlnum(peek(5)) ||
-        !readDigits<4>(&line_[at_ + 1], year)) {
+    if (peek(zone) != ' ' || !isDigit(peek(zone + 4)) || isAlnum(peek(zone + 5)) ||
+        !readDigits<4>(&line_[at_ + zone + 1], year)) {
       return;
     }
     stamp_.year = static_cast<int32_t>(year);
-    stamp_.suffix_year = static_cast<uint32_t>(at_ + 1);
-    at_ += 5;
+    stamp_.suffix_year = static_cast<uint32_t>(at_ + zone + 1);
+    at_ += zone + 5;
   }
 
  private:
@@ -181,6 +113,7 @@ class SuffixReader {
     if (minutes > 45 || minutes % 15 != 0 || isAlnum(peek(size)) || another_clock) return;
     const auto seconds = static_cast<int32_t>(hours * 3600 + minutes * 60);
     stamp_.offset = peek(gap) == '-' ? -seconds : seconds;
+    stamp_.zoned = true;
     at_ += size;
   }
 
@@ -189,10 +122,12 @@ class SuffixReader {
     const char last = peek(gap + size - 1);
     if ((last != 'T' && last != 'C' && last != 'K') || isAlnum(peek(gap + size))) return;
     const std::string_view name = line_.substr(at_ + gap, size);
-    for (const Zone& zone : kZones) {
+    for (const ZoneName& zone : kZoneNames) {
       if (zone.name != name) continue;
       stamp_.offset = zone.minutes * 60;
+      stamp_.zoned = true;
       at_ += gap + size;
+      if (zone.minutes == 0 && size == 3 && (peek(0) == '+' || peek(0) == '-')) readOffset(0);
       return;
     }
   }
@@ -214,7 +149,7 @@ std::optional<unsigned> readWeekday(std::string_view line, Stamp& stamp) {
 
 }  // namespace
 
-bool readStamp(std::string_view line, size_t colon, Stamp& stamp) {
+bool readStamp(std::string_view line, size_t colon, DateOrder order, Stamp& stamp) {
   const char* start = line.data();
   const char* at = start + colon;
   unsigned minute = 0;
@@ -232,20 +167,22 @@ bool readStamp(std::string_view line, size_t colon, Stamp& stamp) {
   stamp.hour_field = padded ? 'H' : 'k';
   stamp.minute = static_cast<uint8_t>(minute);
   stamp.second = static_cast<uint8_t>(second);
-  stamp.dated = readDate(start, hour, stamp, std::make_index_sequence<kLayouts.size() - 1>());
+  stamp.dated = readDate(start, hour, order, stamp);
   if (!stamp.dated) {
     // Alone, only a valid clock counts, and not a stretch of a MAC or IPv6 address.
-    const bool inside = (hour > start && (isAlnum(hour[-1]) || hour[-1] == ':')) ||
+    const bool inside = (hour > start && (!startsWord(start, hour) || hour[-1] == ':')) ||
                         (suffix.peek(0) == ':' && isAlnum(suffix.peek(1)));
     if (inside || !stamp.canonical() || minute > 59) return false;
     stamp.year = 1970;
     stamp.month = stamp.day = 1;
     stamp.begin = stamp.printable_begin = static_cast<uint32_t>(hour - start);
   }
-  stamp.common_log = stamp.layout == kCommonLogLayout;
   suffix.readFraction();
   stamp.suffix_begin = static_cast<uint32_t>(suffix.position());
-  if (stamp.dated) suffix.readZone();
+  if (stamp.dated) {
+    suffix.readHalf();
+    suffix.readZone();
+  }
   if (stamp.dated && stamp.begin == stamp.printable_begin) {
     if (const std::optional<unsigned> weekday = readWeekday(line, stamp)) {
       if (stamp.year < 0) suffix.readYear();
@@ -258,37 +195,51 @@ bool readStamp(std::string_view line, size_t colon, Stamp& stamp) {
   return true;
 }
 
-bool readFirstStamp(std::string_view line, size_t limit, Stamp& stamp) {
+bool readFirstStamp(std::string_view line, size_t limit, DateOrder order, Stamp& stamp) {
   const std::string_view start = line.substr(0, limit);
   for (size_t at = start.find(':'); at != std::string_view::npos; at = start.find(':', at + 1)) {
-    if (readStamp(line, at, stamp)) return true;
+    if (readStamp(line, at, order, stamp)) return true;
   }
   return false;
 }
 
+size_t readFraction(std::string_view line, size_t at, Stamp& stamp) {
+  SuffixReader suffix(line, at, stamp);
+  suffix.readFraction();
+  return suffix.position();
+}
+
+size_t readZone(std::string_view line, size_t at, Stamp& stamp) {
+  SuffixReader suffix(line, at, stamp);
+  suffix.readZone();
+  return suffix.position();
+}
+
 FormatKey formatKeyOf(std::string_view line, const Stamp& stamp) {
   const auto byte = [](auto value) { return uint64_t{static_cast<uint8_t>(value)}; };
-  // The suffix up to its year is a zone of at most 7 bytes and a space.
+  // The suffix up to its year is at most 5 bytes for AM or PM, 10 for a zone, and a space.
   const uint32_t size =
       (stamp.suffix_year != 0 ? stamp.suffix_year : stamp.end) - stamp.suffix_begin;
-  const uint64_t mask = size >= 8 ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
+  const auto word = [&](uint32_t from) -> uint64_t {
+    if (size <= from) return 0;
+    const uint64_t mask = size >= from + 8 ? UINT64_MAX : (uint64_t{1} << (8 * (size - from))) - 1;
+    return load<uint64_t>(line.data() + stamp.suffix_begin + from) & mask;
+  };
   const char after_weekday = stamp.has_weekday ? line[stamp.begin + 3] : '\0';
   return {byte(stamp.layout) | byte(stamp.digits) << 8 | byte(stamp.separator) << 16 |
-              byte(stamp.hour_field) << 24 | byte(after_weekday) << 32,
-          load<uint64_t>(line.data() + stamp.suffix_begin) & mask};
+              byte(stamp.hour_field) << 24 | byte(after_weekday) << 32 | byte(stamp.gap) << 40 |
+              byte(stamp.order) << 48,
+          {word(0), word(8)}};
 }
 
 TimeFormat formatOf(std::string_view line, const Stamp& stamp) {
   TimeFormat format;
   if (stamp.has_weekday) format.before = line[stamp.begin + 3] == ',' ? "%a, " : "%a ";
-  for (const char element : kLayouts[stamp.layout]) {
-    if (element == 'L') continue;
-    if (isField(element)) format.before += '%';
-    format.before += element;
-  }
+  format.before += dateFormatOf(stamp);
   format.before += {'%', stamp.hour_field, ':', '%', 'M', ':'};
   const uint32_t literal_end = stamp.suffix_year != 0 ? stamp.suffix_year : stamp.end;
   format.after = line.substr(stamp.suffix_begin, literal_end - stamp.suffix_begin);
+  if (stamp.suffix_half != 0) format.after.replace(stamp.suffix_half - stamp.suffix_begin, 2, "%p");
   if (stamp.suffix_year != 0) format.after += "%Y";
   format.digits = stamp.digits;
   format.separator = stamp.separator;

@@ -17,6 +17,7 @@ TimeSlots::Known* TimeSlots::find(std::string_view line, const Stamp& stamp) {
   }
   if (formats_.size() + 2 > kMaxTimeFormats) return nullptr;
   TimeFormat format = formatOf(line, stamp);
+  const size_t formats_before = formats_.size();
   known_.push_back({key, add(format)});
   // Go and PostgreSQL drop a fraction's trailing zeros. Eight or five digits give that away, and
   // all lengths of that format then share one column, until a trailing zero shows up.
@@ -25,6 +26,7 @@ TimeSlots::Known* TimeSlots::find(std::string_view line, const Stamp& stamp) {
     format.trimmed = true;
     add(format);
   }
+  for (size_t i = formats_before; i < formats_.size(); ++i) zoned_[i] = stamp.zoned;
   for (Known& known : known_) {
     TimeFormat wanted = formats_[known.format];
     if (wanted.digits == 0) continue;

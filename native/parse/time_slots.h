@@ -17,6 +17,8 @@ struct TimeSlot {
 class TimeSlots {
  public:
   const std::vector<TimeFormat>& formats() const { return formats_; }
+  /// Whether the format names its zone. The values of one that does not are local times.
+  bool zoned(size_t format) const { return zoned_[format]; }
 
   /// Empty if printing would not give the stamp's text back, or the block has too many formats. A
   /// date without a year prints the same in any, so `year` only serves to keep values close.
@@ -37,6 +39,7 @@ class TimeSlots {
   std::vector<Known> known_;
   /// For each trimmed format, whether the latest stamps fit it.
   std::array<bool, kMaxTimeFormats> trimming_{};
+  std::array<bool, kMaxTimeFormats> zoned_{};
 };
 
 }  // namespace clp

@@ -83,7 +83,7 @@ std::string_view Tokenizer::cut(size_t begin, size_t end, const SourceProfile& p
        colon = masks_.clocks.nextSet(colon + 1, end)) {
     const bool first = !has_first_stamp_ && colon - begin < kStampReach;
     Stamp& stamp = first ? first_stamp_ : later_stamp;
-    if (!readStamp(line, colon - begin, stamp)) continue;
+    if (!readStamp(line, colon - begin, profile.order, stamp)) continue;
     has_first_stamp_ |= first;
     if (year < 0 && stamp.dated) year = profile.yearOf(stamp);
     if (begin + stamp.printable_begin < done) continue;

@@ -9,9 +9,9 @@
 #include <string_view>
 
 #include "parse/byte_masks.h"
-#include "parse/events.h"
 #include "parse/intern_table.h"
 #include "parse/skeleton.h"
+#include "parse/source_profile.h"
 #include "parse/time_slots.h"
 
 namespace clp {

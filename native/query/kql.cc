@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "parse/json_values.h"
+#include "parse/source_profile.h"
 #include "query/decimal.h"
 
 namespace clp {
@@ -34,7 +35,10 @@ std::optional<int64_t> instantOf(std::string_view text) {
              !text.substr(kThroughMinutes).starts_with(':')) {
     whole.insert(kThroughMinutes, ":00");
   }
-  return timeOfScalar(whole, SourceProfile());
+  const SourceProfile plain;
+  Stamp stamp;
+  std::optional<RecentTime> none;
+  return timeInValue(whole, plain, stamp).read(plain, none);
 }
 
 /// A number too small to be an epoch counts as upstream counts it: nanoseconds if it is whole, and

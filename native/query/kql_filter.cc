@@ -105,28 +105,28 @@ void KqlFilter::noteRow(uint32_t id, const RowWalker& walker) {
 
 void KqlFilter::apply(Block& block, std::span<uint8_t> rows, SearchStats& stats) {
   std::vector<uint8_t> wanted(head_.columns.size());
-  bool rebuilds = false;
   for (uint32_t id = 0; id < verdicts_.size(); ++id) {
     if (verdicts_[id] != Verdict::kMaybe) continue;
-    rebuilds |= fields_.opaque(id);
-    if (fields_.opaque(id)) wantColumnsOf(head_, head_.templates[id], wanted);
+    if (fields_.opaque(id)) fields_.wantOpaque(id, wanted);
     const Verdict* judged = field_verdicts_.data() + first_field_verdicts_[id];
     for (const FieldTemplate& field : fields_.fieldsOf(id)) {
       if (*judged++ == Verdict::kMaybe) fields_.want(id, field, wanted);
     }
   }
-  if (rebuilds) wantContinuationColumns(head_, wanted);
 
   RowWalker walker(block, std::move(wanted));
-  Bytes record;
   const auto matches = [&](uint32_t id, uint32_t row, uint32_t source) {
     if (verdicts_[id] != Verdict::kMaybe) return verdicts_[id] == Verdict::kAlways;
     startFrom(by_labels_[source]);
     if (fields_.opaque(id)) {
-      printEvent(block, walker, row, record);
-      for (const FoundValue& value : fields_.findIn(view(record))) {
-        note(value.path,
-             verdictIf(query_.comparisons[value.path].holdsFor(value.kind, value.text, scratch_)));
+      for (const FoundValue& value : fields_.findIn(fields_.rebuild(block, walker, row))) {
+        const auto holds_as = [&](JsonKind kind) {
+          return query_.comparisons[value.path].holdsFor(kind, value.text, scratch_);
+        };
+        // A value in text has no type.
+        note(value.path, verdictIf(head_.templates[id].traits.record
+                                       ? holds_as(value.kind)
+                                       : holds_as(JsonKind::kString) || holds_as(JsonKind::kBare)));
       }
     } else {
       walker.moveTo(row);

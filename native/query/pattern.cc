@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "format/error.h"
-#include "query/utf8.h"
+#include "parse/utf8.h"
 
 namespace clp {
 namespace {

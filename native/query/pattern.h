@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "parse/characters.h"
 #include "query/needle.h"
 
 namespace clp {
@@ -18,11 +19,6 @@ struct PatternOptions {
   bool anchored = false;
   /// Classes for the characters of the pattern, if case is ignored.
   std::vector<CaseClass> case_classes;
-};
-
-struct Span {
-  size_t begin;
-  size_t end;
 };
 
 /// Immutable, so threads may share it.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "query/text_fields.h"
+
 namespace clp {
 namespace {
 
@@ -18,15 +20,17 @@ void appendOnOneLine(const FoundValue& value, Bytes& out) {
 
 }  // namespace
 
-void projectFields(const Batch& batch, std::span<const JsonPath> paths, Bytes& out) {
+void projectFields(const Head& head, const Batch& batch, std::span<const JsonPath> paths,
+                   Bytes& out) {
   if (paths.empty()) return;
   PathFinder finder(paths);
+  TextRecordMaker maker(head);
   uint32_t start = 0;
   for (const PrintedUnit& unit : batch.units) {
     const std::string_view text = view(batch.text).substr(start, unit.end - start);
     start = unit.end;
-    const std::vector<FoundValue>* in_record =
-        RowTraits::fromBits(unit.traits).record ? finder.find(text, JsonText::kReal) : nullptr;
+    const std::vector<FoundValue>* in_record = finder.find(
+        RowTraits::fromBits(unit.traits).record ? text : maker.recordOf(text), JsonText::kReal);
     const auto found = in_record != nullptr ? std::span(*in_record) : std::span<const FoundValue>();
     for (uint32_t path = 0; path < paths.size(); ++path) {
       const auto at_path = [path](const FoundValue& value) {

@@ -40,7 +40,11 @@ void appendTemplateText(const Head& head, const Template& one, Bytes& out) {
 }
 
 RecordFields::RecordFields(const Head& head, std::span<const JsonPath> paths, bool with_containers)
-    : head_(head), finder_(paths), opaque_(head.templates.size()), first_fields_(1) {
+    : head_(head),
+      finder_(paths),
+      text_fields_(head, paths),
+      opaque_(head.templates.size()),
+      first_fields_(1) {
   const std::optional<std::vector<uint8_t>> with_keys = literalsWithKeys(head, paths);
   // Where the last literal that may hold a wanted key ends in the template's text, or 0.
   const auto last_key_of = [&](const Template& one) {
@@ -55,7 +59,11 @@ RecordFields::RecordFields(const Head& head, std::span<const JsonPath> paths, bo
   };
   for (uint32_t id = 0; id < head.templates.size(); ++id) {
     const Template& one = head.templates[id];
-    if (const size_t last_key = one.traits.record ? last_key_of(one) : 0; last_key != 0) {
+    if (!one.traits.record) {
+      opaque_[id] = one.traits.starts_event && text_fields_.mayBeInEventOf(id) ? 1 : 0;
+    } else if (paths.empty()) {
+      opaque_[id] = one.traits.plain_keys ? 0 : 1;
+    } else if (const size_t last_key = last_key_of(one); last_key != 0) {
       opaque_[id] = parse(one, last_key, with_containers) ? 0 : 1;
     }
     first_fields_.push_back(static_cast<uint32_t>(fields_.size()));
@@ -118,18 +126,24 @@ std::span<const FoundValue> RecordFields::findIn(std::string_view record) {
   return found != nullptr ? std::span(*found) : std::span<const FoundValue>();
 }
 
-void wantContinuationColumns(const Head& head, std::vector<uint8_t>& wanted) {
-  for (const Template& one : head.templates) {
-    if (!one.traits.starts_event) wantColumnsOf(head, one, wanted);
+void RecordFields::wantOpaque(uint32_t id, std::vector<uint8_t>& wanted) {
+  wantColumnsOf(head_, head_.templates[id], wanted);
+  if (std::exchange(wants_continuations_, true)) return;
+  for (const Template& one : head_.templates) {
+    if (!one.traits.starts_event) wantColumnsOf(head_, one, wanted);
   }
 }
 
-void printEvent(Block& block, RowWalker& walker, uint32_t row, Bytes& out) {
+std::string_view RecordFields::rebuild(Block& block, RowWalker& walker, uint32_t row) {
   const std::span<const uint32_t> ids = block.rowIds();
   uint32_t end = row + 1;
-  while (end < ids.size() && !block.head().templates[ids[end]].traits.starts_event) ++end;
-  out.clear();
-  walker.printRows(row, end, out);
+  while (end < ids.size() && !head_.templates[ids[end]].traits.starts_event) ++end;
+  const bool record = head_.templates[ids[row]].traits.record;
+  const auto may_show = [this](uint32_t id) { return text_fields_.mayBeInRowOf(id); };
+  if (!record && std::ranges::none_of(ids.subspan(row, end - row), may_show)) return {};
+  event_.clear();
+  walker.printRows(row, end, event_);
+  return record ? view(event_) : text_fields_.recordOf(view(event_));
 }
 
 }  // namespace clp

@@ -2,7 +2,7 @@
 //
 // The template of a record is parsed once, with a mark for each slot. A value is then a little
 // template of its own, and only its slots need decoding. A record whose template does not show what
-// is wanted, as when it spans lines, is rebuilt and parsed.
+// is wanted, as when it spans lines, is rebuilt and parsed. So is text that may have such a field.
 #pragma once
 
 #include <optional>
@@ -11,6 +11,7 @@
 
 #include "decode/row_walker.h"
 #include "parse/json_paths.h"
+#include "query/text_fields.h"
 
 namespace clp {
 
@@ -32,10 +33,11 @@ void appendTemplateText(const Head& head, const Template& one, Bytes& out);
 class RecordFields {
  public:
   /// Reads only the head. Without `with_containers`, objects and arrays are found with no text.
+  /// With no paths, it only tells which events have to be rebuilt to show all their fields.
   /// `head` and `paths` must outlive this.
   RecordFields(const Head& head, std::span<const JsonPath> paths, bool with_containers);
 
-  /// Its records have to be rebuilt.
+  /// Its events have to be rebuilt.
   bool opaque(uint32_t id) const { return opaque_[id] != 0; }
   std::span<const FieldTemplate> fieldsOf(uint32_t id) const {
     return std::span(fields_).subspan(first_fields_[id], first_fields_[id + 1] - first_fields_[id]);
@@ -50,11 +52,17 @@ class RecordFields {
 
   /// Flags the columns that `print` will need.
   void want(uint32_t id, const FieldTemplate& field, std::vector<uint8_t>& wanted) const;
+  /// Flags the columns that `rebuild` will need for a template.
+  void wantOpaque(uint32_t id, std::vector<uint8_t>& wanted);
   /// The value in the walker's current row, which has template `id`. Valid until the next call.
   std::string_view print(uint32_t id, const FieldTemplate& field, const RowWalker& walker);
 
   /// Finds the values in real text. They are valid while the text is, and until the next call.
   std::span<const FoundValue> findIn(std::string_view record);
+  /// Rebuilds the event that starts at `row`, and gives it as a record, or nothing if it is text
+  /// with no wanted field. It is valid until the next call. `wantOpaque` gives the walker's
+  /// columns.
+  std::string_view rebuild(Block& block, RowWalker& walker, uint32_t row);
 
  private:
   /// Adds the template's fields. Returns false if it does not show them.
@@ -62,18 +70,14 @@ class RecordFields {
 
   const Head& head_;
   PathFinder finder_;
+  TextFields text_fields_;
+  bool wants_continuations_ = false;
   std::vector<uint8_t> opaque_;
   std::vector<FieldTemplate> fields_;
   std::vector<uint32_t> first_fields_;
   Bytes text_;
   Bytes printed_;
+  Bytes event_;
 };
-
-/// Flags the columns of all rows that continue an event. `printEvent` needs them, and those of the
-/// event's first row.
-void wantContinuationColumns(const Head& head, std::vector<uint8_t>& wanted);
-
-/// Replaces `out` with the event that starts at `row`.
-void printEvent(Block& block, RowWalker& walker, uint32_t row, Bytes& out);
 
 }  // namespace clp

@@ -7,23 +7,24 @@
 namespace clp {
 
 Selection::Selection(Block& block, const Query& query, BlockSources sources)
-    : block_(block), head_(block.head()), query_(query), sources_(std::move(sources.wanted)) {
-  if (!sources_.empty() && sources_.size() != head_.source_count) {
+    : block_(block),
+      head_(block.head()),
+      query_(query),
+      line_limits_(std::move(sources.line_limits)) {
+  if (!line_limits_.empty() && line_limits_.size() != head_.source_count) {
     throwDamaged("a block and the index disagree about its sources");
   }
   if (query.text) text_.emplace(head_, *query.text);
   if (query.kql) kql_.emplace(head_, *query.kql, sources.labels);
   for (size_t id = 0; id < head_.templates.size(); ++id) {
     const RowTraits traits = head_.templates[id].traits;
-    joined_rows_ |= query.lines && !traits.ends_line && (traits.record || !traits.starts_event);
+    joined_rows_ |= query.lines && traits.line_goes_on;
     const Verdict verdict =
         std::min(verdictOf(id), traits.starts_event ? admits(id) : Verdict::kAlways);
     ++(verdict == Verdict::kNever   ? stats_.templates_never
        : verdict == Verdict::kMaybe ? stats_.templates_maybe
                                     : stats_.templates_always);
   }
-  joined_rows_ &=
-      std::ranges::any_of(head_.templates, [](const Template& one) { return one.traits.record; });
 }
 
 bool Selection::filtersEvents() const {
@@ -45,7 +46,7 @@ std::optional<std::vector<uint32_t>> Selection::countFromHead() const {
   uint32_t count = 0;
   bool any_admitted = false;
   bool any_selected = false;
-  bool certain = head_.source_count == 1 && sources_.empty();
+  bool certain = head_.source_count == 1 && line_limits_.empty();
   for (size_t id = 0; id < head_.templates.size(); ++id) {
     const Template& one = head_.templates[id];
     const bool starts_event = one.traits.starts_event;
@@ -74,22 +75,26 @@ const PodVector<int64_t>& Selection::times() {
 /// Flags the rows of the events that pass the filters.
 std::vector<uint8_t> Selection::filterRows() {
   std::vector<uint8_t> rows(head_.rows, 1);
-  if (sources_.empty() && !filtersEvents()) return rows;
+  if (line_limits_.empty() && !filtersEvents()) return rows;
   const std::span<const uint32_t> ids = block_.rowIds();
   const int64_t* event_times = query_.earliest || query_.latest ? times().data() : nullptr;
   const int64_t earliest = query_.earliest.value_or(INT64_MIN);
   const int64_t latest = query_.latest.value_or(INT64_MAX);
+  std::vector<uint32_t> lines_left = line_limits_;
+  lines_left.resize(head_.source_count, UINT32_MAX);
   uint32_t row = 0;
   for (const Run& run : head_.runs) {
-    const bool wanted = sources_.empty() || sources_[run.source] != 0;
+    uint32_t& left = lines_left[run.source];
     bool passes = false;
     for (const uint32_t end = row + run.rows; row < end; ++row) {
-      if (head_.templates[ids[row]].traits.starts_event) {
-        passes = wanted && admits(ids[row]) != Verdict::kNever &&
+      const RowTraits traits = head_.templates[ids[row]].traits;
+      if (traits.starts_event) {
+        passes = left > 0 && admits(ids[row]) != Verdict::kNever &&
                  (event_times == nullptr ||
                   (event_times[row] >= earliest && event_times[row] <= latest));
       }
       rows[row] = passes ? 1 : 0;
+      left -= left > 0 && traits.ends_line ? 1 : 0;
     }
   }
   if (kql_) kql_->apply(block_, rows, stats_);

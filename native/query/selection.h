@@ -20,8 +20,8 @@ struct UnitRange {
 
 /// What the caller knows of the block's sources. Each list has an item for each, or is empty.
 struct BlockSources {
-  /// Whether to search it. With no list, all are.
-  std::vector<uint8_t> wanted;
+  /// Only the events that begin within this many of its lines are searched. With no list, all are.
+  std::vector<uint32_t> line_limits;
   /// Its labels, as a JSON object for KQL.
   std::vector<std::string> labels;
 };
@@ -56,10 +56,10 @@ class Selection {
   Block& block_;
   const Head& head_;
   const Query& query_;
-  std::vector<uint8_t> sources_;
+  std::vector<uint32_t> line_limits_;
   std::optional<TextFilter> text_;
   std::optional<KqlFilter> kql_;
-  /// The units are lines, and one may hold several records, so that a match can span rows.
+  /// The units are lines, and one may hold several events, so that a match can span rows.
   bool joined_rows_ = false;
   std::optional<PodVector<int64_t>> times_;
   SearchStats stats_;

@@ -44,17 +44,13 @@ void tallyEvents(Block& block, std::span<const Unit> units, Tally& tally, Collec
   }
 }
 
-/// Flags the columns of the records for which `opaque(template)` holds.
-template <class Opaque>
-std::vector<uint8_t> columnsToRebuild(const Head& head, Opaque opaque) {
+/// Flags the columns of the values that templates show, and of the events that have to be rebuilt.
+std::vector<uint8_t> columnsOf(const Head& head, RecordFields& fields) {
   std::vector<uint8_t> wanted(head.columns.size());
-  bool any = false;
   for (uint32_t id = 0; id < head.templates.size(); ++id) {
-    if (!opaque(id)) continue;
-    wantColumnsOf(head, head.templates[id], wanted);
-    any = true;
+    if (fields.opaque(id)) fields.wantOpaque(id, wanted);
+    for (const FieldTemplate& field : fields.fieldsOf(id)) fields.want(id, field, wanted);
   }
-  if (any) wantContinuationColumns(head, wanted);
   return wanted;
 }
 
@@ -121,14 +117,8 @@ Tally tallyTimes(Block& block, std::span<const Unit> units, const int64_t* times
 Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path) {
   const Head& head = block.head();
   RecordFields fields(head, {&path, 1}, true);
-  std::vector<uint8_t> wanted =
-      columnsToRebuild(head, [&](uint32_t id) { return fields.opaque(id); });
-  for (uint32_t id = 0; id < head.templates.size(); ++id) {
-    for (const FieldTemplate& field : fields.fieldsOf(id)) fields.want(id, field, wanted);
-  }
-  RowWalker walker(block, std::move(wanted));
+  RowWalker walker(block, columnsOf(head, fields));
   Tally tally(head);
-  Bytes record;
   Bytes unescaped;
   tallyEvents(block, units, tally, [&](uint32_t id, uint32_t row, std::vector<uint32_t>& keys) {
     const auto add = [&](JsonKind kind, std::string_view text) {
@@ -137,8 +127,8 @@ Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path
           tally.intern(kind == JsonKind::kString ? unescapeJson(text, unescaped) : text));
     };
     if (fields.opaque(id)) {
-      printEvent(block, walker, row, record);
-      for (const FoundValue& value : fields.findIn(view(record))) add(value.kind, value.text);
+      for (const FoundValue& value : fields.findIn(fields.rebuild(block, walker, row)))
+        add(value.kind, value.text);
     } else if (!fields.fieldsOf(id).empty()) {
       walker.moveTo(row);
       for (const FieldTemplate& field : fields.fieldsOf(id))
@@ -150,18 +140,15 @@ Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path
 
 Tally tallyPaths(Block& block, std::span<const Unit> units) {
   const Head& head = block.head();
-  const auto opaque = [&](uint32_t id) {
-    return head.templates[id].traits.record && !head.templates[id].traits.plain_keys;
-  };
-  RowWalker walker(block, columnsToRebuild(head, opaque));
+  RecordFields fields(head, {}, false);
+  RowWalker walker(block, columnsOf(head, fields));
   Tally tally(head);
   Bytes record;
   std::vector<std::optional<std::vector<uint32_t>>> keys_of_template(head.templates.size());
   tallyEvents(block, units, tally, [&](uint32_t id, uint32_t row, std::vector<uint32_t>& keys) {
-    if (opaque(id)) {
-      printEvent(block, walker, row, record);
+    if (fields.opaque(id)) {
       PathLister lister(tally, keys);
-      scanRecord(view(record), JsonText::kReal, lister);
+      scanRecord(fields.rebuild(block, walker, row), JsonText::kReal, lister);
     } else if (head.templates[id].traits.record) {
       std::optional<std::vector<uint32_t>>& known = keys_of_template[id];
       if (!known) {

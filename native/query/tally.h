@@ -1,5 +1,5 @@
-// Counts the selected units of a block by their level, their time, or a field. No line of text is
-// rebuilt, and no record whose template shows what is counted.
+// Counts the selected units of a block by their level, their time, or a field. An event is rebuilt
+// only if it may have the field, and its template does not show it.
 #pragma once
 
 #include <span>
@@ -38,7 +38,7 @@ Tally tallyTimes(Block& block, std::span<const Unit> units, const int64_t* times
 Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path);
 
 /// A key is a letter for a type (string, number, boolean, zero for null, object, array) and then a
-/// path as KQL writes it, without quotes. It counts the records that have such a value.
+/// path as KQL writes it, without quotes. It counts the events that have such a value.
 Tally tallyPaths(Block& block, std::span<const Unit> units);
 
 }  // namespace clp

@@ -22,6 +22,7 @@ test('compress reports its result and its progress', async (t) => {
     inputBytes: 13,
     archiveBytes,
     sources: 2,
+    skipped: 0,
     events: 3,
   });
   assert.deepEqual([progress.at(-1).inputBytes, progress.at(-1).totalBytes], [13, 13]);
@@ -80,7 +81,7 @@ test('an abort while a stream hangs leaves nothing, and a second writer is refus
   const controller = new AbortController();
   const stream = new PassThrough();
   const first = compress(space.path('a.clp'), stream, { signal: controller.signal });
-  await once(stream, 'newListener');
+  while (stream.listenerCount('readable') === 0) await once(stream, 'newListener');
   await assert.rejects(compress(space.path('a.clp'), Buffer.from('x')), { code: 'CLP_BUSY' });
   controller.abort();
   await assert.rejects(first, { name: 'AbortError' });

@@ -47,7 +47,7 @@ test('its own output is skipped', (t) => {
     space.clp('compress', 'two/store', 'two');
   }
   assert.equal(stored(space, 'one/x.clp'), 'a\n');
-  assert.equal(stored(space, 'two/store'), 'a\na\n');
+  assert.equal(stored(space, 'two/store'), 'a\n');
 });
 
 test('an unreadable input is reported, and the rest is stored', (t) => {
@@ -59,7 +59,7 @@ test('an unreadable input is reported, and the rest is stored', (t) => {
   assert.equal(status, 2);
   assert.match(
     stderr,
-    /cannot read gone: .*\n.*cannot read logs\/dangling.*\n.*skipped logs\/loop.*\n.*skipped logs\/pipe/,
+    /cannot read gone: .*\n.*skipped logs\/dangling.*\n.*skipped logs\/loop.*\n.*skipped logs\/pipe/,
   );
   assert.equal(stored(space, 'x.clp'), 'a\n');
   assert.equal(space.clp('compress', 'y.clp', 'gone').status, 2);
@@ -94,7 +94,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
 test('a write that fails is reported, and leaves nothing', (t) => {
   const space = new Workspace(t);
   const { status, stderr } = space.shell(
-    'head -c 100000 /dev/urandom >a; trap "" XFSZ; ulimit -f 10; clp compress x.clp a',
+    'head -c 100000 /dev/urandom | base64 >a; trap "" XFSZ; ulimit -f 10; clp compress x.clp a',
   );
   assert.deepEqual([status, stderr], [2, 'clp: cannot write x.clp: file too large\n']);
   assert.deepEqual(space.list(), ['a']);

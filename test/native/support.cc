@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "decode/block_decoder.h"
+#include "parse/probe.h"
 
 namespace clp::test {
 namespace {

@@ -11,9 +11,10 @@ import {
 } from '../../native';
 import type { Labels } from '../../options';
 import type { CompiledQuery } from '../../query/query';
-import { type SourcePart, sumOf } from '../catalog';
+import { type SourcePart, sumOf, WRAPPERS } from '../catalog';
 import type { StoredBlock } from '../reader';
 import { Hits } from './hits';
+import type { ReplacedLines } from './replaced-lines';
 import type { SearchStats } from './stats';
 
 /** What the scans of one search share. */
@@ -22,10 +23,22 @@ export interface ScanContext {
   workers: Workers;
   stats: SearchStats;
   withTimes: boolean;
+  replaced: ReplacedLines;
 }
 
 /** What KQL finds where an event has nothing of the name. */
 const kqlLabelsOf = (part: SourcePart): Labels => ({ ...part.labels, $_filename: part.name });
+
+const ALL_LINES = 2 ** 32 - 1;
+
+/** Gives undefined if the search takes the block as it is stored. */
+function wrappersOf(parts: SourcePart[], { unwrap, source }: CompiledQuery): number[] | undefined {
+  if (!unwrap) return undefined;
+  const wrappers = parts.map((part) =>
+    part.wrapper && (source?.(part) ?? true) ? WRAPPERS.indexOf(part.wrapper) + 1 : 0,
+  );
+  return wrappers.some(Boolean) ? wrappers : undefined;
+}
 
 /** What a scan is for: `counts`, `matches`, or `tally`. */
 export type Goal = 'count' | 'list' | TallySpec;
@@ -40,7 +53,8 @@ export function passesIndex({ entry, parts }: StoredBlock, { query, stats }: Sca
   const passes =
     wanted.length > 0 &&
     inTime &&
-    (blockTest?.(entry.keyPrefixes, wanted.map(kqlLabelsOf)) ?? true);
+    (blockTest?.(wrappersOf(wanted, query) ? [''] : entry.keyPrefixes, wanted.map(kqlLabelsOf)) ??
+      true);
   if (times) stats.untimedEvents += sumOf(wanted, 'events') - sumOf(wanted, 'timedEvents');
   stats.blocks++;
   stats.blocksSkipped += passes ? 0 : 1;
@@ -56,6 +70,8 @@ export class BlockScan {
   #first: NativeBatch | undefined;
   /** The latest tally, if the block has a match. */
   tallied: Tally | undefined;
+  /** The units of each part, if unwrapping has made them fewer than the catalog says. */
+  units: Uint32Array | undefined;
 
   constructor(
     readonly block: StoredBlock,
@@ -65,13 +81,10 @@ export class BlockScan {
   /** Does the work for the goal, or for a list the start of it. */
   async prepare(goal: Goal): Promise<this> {
     const { block } = this;
-    const { query, stats, workers } = this.context;
-    const flags = block.parts.map((part) => query.source?.(part) ?? true);
+    const { stats, workers } = this.context;
     try {
-      const scan = await this.#open(
-        flags.includes(false) ? Buffer.from(flags.map(Number)) : undefined,
-      );
-      if (this.#counts && (goal === 'count' || !this.#counts.some(Boolean))) {
+      const scan = await this.#open();
+      if (this.#counts && !this.units && (goal === 'count' || !this.#counts.some(Boolean))) {
         stats.blocksHeadOnly++;
         return this;
       }
@@ -113,9 +126,7 @@ export class BlockScan {
 
   /** Yields units by their place, whether or not they match. */
   async *pick(ranges: UnitRange[]): AsyncGenerator<Hits> {
-    yield* this.#batchesFrom(
-      await this.#select(this.#scan ?? (await this.#open(undefined)), ranges),
-    );
+    yield* this.#batchesFrom(await this.#select(this.#scan ?? (await this.#open()), ranges));
   }
 
   close(): void {
@@ -128,20 +139,36 @@ export class BlockScan {
     }
   }
 
-  async #open(sourceFlags: Buffer | undefined): Promise<Scan> {
+  async #open(): Promise<Scan> {
     const { block } = this;
-    const { query, stats, workers } = this.context;
+    const { query, stats, workers, replaced } = this.context;
     const head = await block.readHead();
     stats.bytesRead += head.length;
     const labels = (query.blockTest ? block.parts : []).map((part) =>
       Buffer.from(JSON.stringify(kqlLabelsOf(part))),
     );
+    const left = await replaced.linesLeftIn(block);
+    const limits = block.parts.map((part, i) =>
+      query.source?.(part) === false ? 0 : Math.min(left?.[i] ?? Infinity, ALL_LINES),
+    );
+    const sources = { labels, lineLimits: limits.some((limit) => limit < ALL_LINES) ? limits : [] };
+    const wrappers = wrappersOf(block.parts, query);
     const opened = await block.run(
-      native.openScan(workers, query.native, head, sourceFlags, labels),
+      wrappers
+        ? native.openUnwrapped(
+            workers,
+            query.native,
+            head,
+            sources,
+            await this.#readBody(),
+            wrappers,
+          )
+        : native.openScan(workers, query.native, head, sources),
     );
     native.free(head);
     this.#scan = opened.scan;
     this.#counts = opened.counts;
+    this.units = opened.units;
     if (opened.sources !== block.parts.length) throw block.damaged('the catalog is wrong');
     return opened.scan;
   }

@@ -58,7 +58,7 @@ export class ContextFinder {
     }
     const wanted = new Map<StoredBlock, UnitRange[]>();
     block.parts.forEach((part, source) => {
-      this.#follow(block, source, ordinals.get(part) ?? [], wanted);
+      this.#follow(scan, source, ordinals.get(part) ?? [], wanted);
     });
     for (const [from, ranges] of [...wanted].sort(([a], [b]) => a.entry.offset - b.entry.offset)) {
       const picker = from === block ? scan : new BlockScan(from, this.context);
@@ -77,7 +77,7 @@ export class ContextFinder {
 
   /** Moves a source's trail over one block, and adds the ranges to give to `wanted`. */
   #follow(
-    block: StoredBlock,
+    { block, units }: BlockScan,
     source: number,
     ordinals: Iterable<number>,
     wanted: Map<StoredBlock, UnitRange[]>,
@@ -85,9 +85,8 @@ export class ContextFinder {
     const part = block.part(source);
     const trail = this.#trails.get(part.id) ?? { recent: [], wantedEnd: 0 };
     this.#trails.set(part.id, trail);
-    const [begin, count] = this.context.query.lines
-      ? [part.line - 1, part.lines]
-      : [part.event, part.events];
+    const begin = trail.recent.at(-1)?.end ?? 0;
+    const count = units?.[source] ?? (this.context.query.lines ? part.lines : part.events);
     trail.recent = trail.recent.filter((stretch) => stretch.end > begin - this.before);
     trail.recent.push({ block, source, begin, end: begin + count });
     const want = (from: number, to: number): void => {

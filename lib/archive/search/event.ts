@@ -1,4 +1,5 @@
 import type { Labels } from '../../options';
+import { messageOf } from '../../query/event-parts';
 import type { Level } from '../../query/query';
 import { toDate } from '../../query/time';
 import type { Hits } from './hits';
@@ -7,7 +8,7 @@ import type { Hits } from './hits';
 export interface LogEvent {
   /** The text, without its last line end. Bytes that are not UTF-8 become U+FFFD. */
   readonly message: string;
-  /** The exact bytes, with the line end. */
+  /** The exact bytes, with the line end. Those of a source in another encoding are UTF-8. */
   readonly bytes: Buffer;
   readonly timestamp: Date | undefined;
   /** Nanoseconds since 1970. */
@@ -29,7 +30,6 @@ export interface LogEvent {
 }
 
 const NO_ATTRIBUTES = Object.freeze({});
-const [LF, CR] = [10, 13];
 
 export class StoredEvent implements LogEvent {
   readonly message: string;
@@ -47,8 +47,7 @@ export class StoredEvent implements LogEvent {
   constructor(hits: Hits, unit: number) {
     const bytes = hits.bytes(unit);
     const { name, labels } = hits.part(unit);
-    const lineEnd = bytes[bytes.length - 1] !== LF ? 0 : bytes[bytes.length - 2] === CR ? 2 : 1;
-    this.message = bytes.toString('utf8', 0, bytes.length - lineEnd);
+    this.message = messageOf(bytes);
     this.bytes = bytes;
     this.timestampNs = hits.time(unit);
     this.timestamp = this.timestampNs === undefined ? undefined : toDate(this.timestampNs);

@@ -1,11 +1,11 @@
 import type { NativeBatch } from '../../native';
-import { type Level, LEVELS } from '../../query/query';
+import { levelOf, RECORD_BIT, TIMED_BIT } from '../../query/event-parts';
+import type { Level } from '../../query/query';
 import type { SourcePart } from '../catalog';
 import type { StoredBlock } from '../reader';
 
 /** The fields of `PrintedUnit` in native/query/unit_printer.h. */
 const [END, SOURCE, LINE, ORDINAL, TRAITS, FIELDS] = [0, 1, 2, 3, 4, 5];
-const [LEVEL_BITS, TIMED_BIT, RECORD_BIT] = [7, 16, 64];
 
 /** Some results from one block. Each is a unit: an event, or a line of one. */
 export class Hits {
@@ -48,7 +48,7 @@ export class Hits {
     return (this.batch.units[unit * FIELDS + TRAITS] & RECORD_BIT) !== 0;
   }
 
-  /** The text of one of the query's `count` fields in the record, or "" if it has none. */
+  /** The text of one of the query's `count` fields in the event, or "" if it has none. */
   field(unit: number, index: number, count: number): string {
     this.#fields ??= this.batch.fields.split('\n');
     return this.#fields[unit * count + index];
@@ -71,7 +71,7 @@ export class Hits {
   }
 
   level(unit: number): Level | undefined {
-    return LEVELS[(this.batch.units[unit * FIELDS + TRAITS] & LEVEL_BITS) - 1];
+    return levelOf(this.batch.units[unit * FIELDS + TRAITS]);
   }
 
   /** Only if the search was asked for times. */

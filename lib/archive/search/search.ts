@@ -8,6 +8,7 @@ import type { StoredBlock } from '../reader';
 import { BlockScan, type Goal, passesIndex, type ScanContext } from './block-scan';
 import { ContextFinder } from './context';
 import type { Hits } from './hits';
+import { ReplacedLines } from './replaced-lines';
 import { emptyStats, type SearchStats } from './stats';
 
 export interface CountOptions extends QueryOptions, TolerantOptions {
@@ -113,14 +114,16 @@ export class Search {
     everyBlock = false,
   ): AsyncGenerator<[BlockScan, ScanContext]> {
     const threads = checkThreads(this.options);
+    const collection = await this.collection.listed(this.options);
     const context = {
       query: this.query,
       workers: native.openWorkers(threads),
       stats: emptyStats(),
       withTimes,
+      replaced: new ReplacedLines(collection),
     };
     // Blocks differ widely in cost, so enough are started to keep every thread busy past a slow one.
-    const scans = this.collection.mapBlocks(
+    const scans = collection.mapBlocks(
       this.options,
       3 * threads,
       (block) => {

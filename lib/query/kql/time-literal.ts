@@ -76,7 +76,7 @@ function parseWithPattern(text: string, pattern: string): bigint | undefined {
 /** Nanoseconds since 1970, or undefined if the text is no time. */
 export function parseTimeLiteral(text: string, pattern: string | undefined): bigint | undefined {
   if (pattern !== undefined) return parseWithPattern(text, pattern);
-  const profile = native.probeSource(Buffer.alloc(0), Math.floor(Date.now() / 1000));
+  const { profile } = native.probeSource(Buffer.alloc(0), Math.floor(Date.now() / 1000));
   return (
     parseEpoch(text) ??
     parseIso(text.replace(/^(\d{4})\/(\d\d)\//, '$1-$2-')) ??

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 
@@ -28,6 +29,27 @@ inline bool isInsideCharacter(std::string_view text, size_t at) {
     if (characterSize(text, at - back) > back) return true;
   }
   return false;
+}
+
+inline bool isUtf8(std::string_view text) {
+  for (size_t at = 0; at < text.size(); ++at) {
+    if (static_cast<uint8_t>(text[at]) < 0x80) continue;
+    const size_t size = characterSize(text, at);
+    if (size == 1) return false;
+    at += size - 1;
+  }
+  return true;
+}
+
+/// `Out` is `Bytes` or a string.
+template <class Out>
+void appendUtf8(uint32_t code, Out& out) {
+  const unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  std::array<char, 4> bytes{
+      static_cast<char>(more == 0 ? code : 0xff80U >> more | code >> (6 * more))};
+  for (unsigned i = 1; i <= more; ++i)
+    bytes[i] = static_cast<char>(0x80 | ((code >> (6 * (more - i))) & 63));
+  out.append(bytes.data(), more + 1);
 }
 
 }  // namespace clp

@@ -1,0 +1,52 @@
+// Reads what a store holds from the indexes of its own archives. Those of its datasets do not count.
+import { report } from '../errors';
+import { KnownFiles } from '../input/known-files';
+import { openFile } from '../storage/byte-source';
+import { linkTo } from './catalog';
+import { ArchiveReader } from './reader';
+
+export async function readKnownFiles(
+  paths: readonly string[],
+  { signal, onWarning }: { signal: AbortSignal | undefined; onWarning: (message: string) => void },
+): Promise<KnownFiles> {
+  const known = new KnownFiles();
+  for (const path of paths) {
+    signal?.throwIfAborted();
+    try {
+      const archive = await ArchiveReader.open(await openFile(path));
+      await archive.release();
+      for (const part of archive.blocks.flatMap(({ entry }) => entry.sources)) {
+        const {
+          name,
+          fileBytes,
+          digest,
+          opening,
+          encoding,
+          followsAt: offset = 0,
+          unfinished = false,
+        } = part;
+        if (part.kind === 'directory') known.directories.add(name);
+        if (part.follows !== undefined) known.followed.add(part.follows);
+        if (fileBytes === undefined || digest === undefined || opening === undefined) continue;
+        const newlines =
+          part.line - 1 + (part.bytes > 0 && unfinished ? part.lines - 1 : part.lines);
+        known.add({
+          name,
+          fileBytes,
+          digest,
+          opening,
+          link: linkTo(part),
+          encoding,
+          offset,
+          newlines,
+          unfinished,
+        });
+      }
+    } catch (error) {
+      report(error, ({ message }) => {
+        onWarning(`${message}. Its files will be stored again`);
+      });
+    }
+  }
+  return known;
+}

@@ -1,0 +1,195 @@
+// Turns inputs into sources of text: it walks, unpacks, leaves out what a store has, and decodes.
+import type { Stats } from 'node:fs';
+import { type ClpError, type ErrorHandler, report } from '../errors';
+import { matchesAlong } from '../glob';
+import { relativeParts } from '../names';
+import type { Rules, Workers } from '../native';
+import { containerLabelsOf } from './container-labels';
+import { openCodec } from './encoding/codec';
+import { Decoder } from './encoding/decoder';
+import { BYTE_ORDER_MARKS, sniffEncoding, type TextEncoding } from './encoding/sniff';
+import type { KnownFile, KnownFiles, Verdict } from './known-files';
+import { factsOf, openFound, type OpenInput, openStream } from './open-input';
+import {
+  packingOf,
+  SNIFF_BYTES,
+  type Unpacked,
+  Unpacker,
+  type UnpackOptions,
+} from './packing/unpack';
+import { Peekable } from './peekable';
+import type { Input, InputSource } from './source';
+import { type Found, walk, type WalkOptions } from './walk';
+
+export interface SourceSettings extends WalkOptions {
+  /** The name of a source that is not a file. */
+  streamName: string;
+  unpack: boolean;
+  encoding: string | undefined;
+  rules: Rules | undefined;
+  signal: AbortSignal | undefined;
+}
+
+export class Sources {
+  /** The files that the store had already. */
+  skipped = 0;
+  /** The bytes that have been read from the inputs, while still packed. */
+  #done = 0;
+  #current: Peekable | undefined;
+
+  /** `known` is there if the sources go to a store. */
+  constructor(
+    private readonly settings: SourceSettings,
+    private readonly cutter: Workers,
+    private readonly known?: KnownFiles,
+  ) {}
+
+  get bytesRead(): number {
+    return this.#done + (this.#current?.position ?? 0);
+  }
+
+  /** Each source can be read until the next is asked for. */
+  async *of(inputs: readonly Input[]): AsyncGenerator<InputSource> {
+    const { streamName, signal, onError } = this.settings;
+    for (const input of inputs) {
+      if (typeof input !== 'string') {
+        yield* this.#read(openStream(input, streamName, signal), undefined);
+        continue;
+      }
+      for await (const found of walk(input, this.settings)) {
+        signal?.throwIfAborted();
+        if (found.stats.isDirectory()) {
+          if (!this.known?.directories.has(found.path))
+            yield { ...factsOf(found), reader: undefined };
+          continue;
+        }
+        const opened = await openFound(found, signal).catch(onError);
+        if (opened) yield* this.#read(opened, found);
+      }
+    }
+  }
+
+  async *#read(input: OpenInput, found: Found | undefined): AsyncGenerator<InputSource> {
+    const { settings, known } = this;
+    const included = found?.included ?? !settings.include;
+    // Only a regular file can be read twice: once to compare it, and once to store what is new.
+    const stats = found?.stats.isFile() ? found.stats : undefined;
+    try {
+      const verdicts =
+        known && stats && !known.isEmpty ? await this.#judge(input, included, known, stats) : [];
+      if (!verdicts) return;
+      let index = 0;
+      for await (const file of this.#files(input, included, settings)) {
+        const verdict = verdicts.at(index++);
+        if (verdict === 'stored') continue;
+        const source = await this.#sourceOf(file, verdict, known && stats).catch(
+          (error: unknown) => {
+            this.#report(error, settings.onError);
+          },
+        );
+        if (source) yield source;
+      }
+    } finally {
+      this.#done += stats?.size ?? this.#current?.position ?? 0;
+      this.#current = undefined;
+      await input.close();
+    }
+  }
+
+  /** A verdict on each file in the input, or undefined if the store has them all. */
+  async #judge(
+    input: OpenInput,
+    included: boolean,
+    known: KnownFiles,
+    stats: Stats,
+  ): Promise<Verdict[] | undefined> {
+    const verdicts: Verdict[] = [];
+    const errors: ClpError[] = [];
+    const quiet = { onError: (error: ClpError) => errors.push(error), onWarning: () => undefined };
+    for await (const { name, bytes } of this.#files(input, included, quiet)) {
+      if (!bytes) {
+        verdicts.push(known.directories.has(name) ? 'stored' : undefined);
+        continue;
+      }
+      const start = await bytes.peek(SNIFF_BYTES);
+      const verdict = await known.judge(name, bytes, this.#encodingOf(start)?.name, stats);
+      verdicts.push(verdict);
+      if (verdict !== 'stored') continue;
+      this.skipped++;
+      await bytes.chunk().catch((error: unknown) => {
+        this.#report(error, quiet.onError);
+      });
+    }
+    if (verdicts.some((verdict) => verdict !== 'stored')) return verdicts;
+    for (const error of errors) this.settings.onError(error);
+    return undefined;
+  }
+
+  async *#files(
+    input: OpenInput,
+    included: boolean,
+    notes: UnpackOptions,
+  ): AsyncGenerator<Unpacked> {
+    const { unpack, include, exclude } = this.settings;
+    const { name, mtime, mode } = input;
+    const outer: Unpacked & { bytes: Peekable } = {
+      name,
+      mtime,
+      mode,
+      permissions: mode ?? 0o777,
+      bytes: new Peekable(input.reader()),
+    };
+    this.#current = outer.bytes;
+    try {
+      for await (const file of unpack ? new Unpacker(outer, notes).files() : [outer]) {
+        const depth = file.bundleDepth ?? relativeParts(file.name).length - 1;
+        if (exclude && file.bundleDepth !== undefined && matchesAlong(exclude, file.name, depth))
+          continue;
+        if (included || (include && matchesAlong(include, file.name, depth))) yield file;
+      }
+    } catch (error) {
+      this.#report(error, notes.onError);
+    }
+  }
+
+  #encodingOf(start: Buffer): TextEncoding | undefined {
+    return packingOf(start) ? undefined : sniffEncoding(start, this.settings.encoding);
+  }
+
+  async #sourceOf(
+    { bytes, ...facts }: Unpacked,
+    grownFrom: KnownFile | undefined,
+    forStore: unknown,
+  ): Promise<InputSource> {
+    if (!bytes) return { ...facts, reader: undefined };
+    const start = await bytes.peek(SNIFF_BYTES);
+    // A file that fails at once is no source, rather than an empty one.
+    if (start.length === 0) await bytes.chunk();
+    const encoding = this.#encodingOf(start);
+    const source: InputSource = {
+      ...facts,
+      reader: bytes,
+      encoding,
+      packed: packingOf(start) !== undefined,
+      labels: containerLabelsOf(facts.name),
+    };
+    if (!forStore && !encoding) return source;
+    const { Fingerprinter } = await import('./fingerprint');
+    source.fingerprinter = new Fingerprinter(bytes, start, grownFrom?.fileBytes);
+    const text = new Peekable(source.fingerprinter);
+    if (encoding?.bom) await text.skip(BYTE_ORDER_MARKS.get(encoding.name)?.length ?? 0);
+    if (encoding && encoding.name !== 'utf-8')
+      source.decoder = new Decoder(text, await openCodec(encoding.name));
+    const decoded = { ...source, reader: source.decoder ?? text };
+    if (!grownFrom) return decoded;
+    return (await import('./resume')).resume(decoded, grownFrom, {
+      rules: this.settings.rules,
+      cutter: this.cutter,
+    });
+  }
+
+  #report(error: unknown, onError: ErrorHandler): void {
+    this.settings.signal?.throwIfAborted();
+    report(error, onError);
+  }
+}

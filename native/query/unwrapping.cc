@@ -1,0 +1,140 @@
+#include "query/unwrapping.h"
+
+#include <algorithm>
+
+#include "decode/event_times.h"
+#include "decode/row_walker.h"
+#include "parse/records.h"
+#include "query/units.h"
+
+namespace clp {
+namespace {
+
+/// Collects events in the order of their first pieces.
+class Joiner {
+ public:
+  struct Entry {
+    /// Its size is that of its first piece, until it is written.
+    GivenEvent event;
+    uint32_t stored_line;
+    bool wrapped;
+    /// An index into `later_pieces_`.
+    uint32_t later = kNone;
+  };
+
+  explicit Joiner(size_t sources) : streams_(sources) {}
+
+  /// Takes a stored event, which is not wrapped, or a line, which may be.
+  void take(std::string_view text, const std::optional<WrappedLine>& wrapped, GivenEvent event,
+            uint32_t line) {
+    Streams& streams = streams_[event.source];
+    const bool joins = wrapped && streams.pieces.waits(wrapped->stream);
+    streams.pieces.take(wrapped);
+    if (wrapped) text = wrapped->text(unescaped_);
+    if (joins) {
+      uint32_t& later = entries_[streams.open[wrapped->stream]].later;
+      if (later == kNone) {
+        later = static_cast<uint32_t>(later_pieces_.size());
+        later_pieces_.emplace_back();
+      }
+      later_pieces_[later] += text;
+      return;
+    }
+    if (wrapped) streams.open[wrapped->stream] = entries_.size();
+    event.size = static_cast<uint32_t>(text.size());
+    entries_.push_back({event, line, wrapped.has_value()});
+    append(first_pieces_, text);
+  }
+
+  void write(Bytes& text, std::vector<GivenEvent>& events,
+             std::vector<std::vector<uint32_t>>& stored_lines) const {
+    std::string_view rest = view(first_pieces_);
+    for (auto [event, line, wrapped, later] : entries_) {
+      const size_t start = text.size();
+      append(text, rest.substr(0, event.size));
+      rest.remove_prefix(event.size);
+      if (later != kNone) append(text, later_pieces_[later]);
+      if (wrapped) {
+        JsonVisitor nobody;
+        const std::string_view own = view(text).substr(start);
+        event.traits.record = hasRecordOutline(own) && scanRecord(own, JsonText::kReal, nobody);
+        text.push('\n');
+      }
+      event.size = static_cast<uint32_t>(text.size() - start);
+      events.push_back(event);
+      const std::string_view whole = view(text).substr(start);
+      const bool ends_unfinished = !whole.ends_with('\n') && !event.traits.line_goes_on;
+      for (auto left = std::ranges::count(whole, '\n') + (ends_unfinished ? 1 : 0); left > 0;
+           --left) {
+        stored_lines[event.source].push_back(wrapped ? line : line++);
+      }
+    }
+  }
+
+ private:
+  struct Streams {
+    PieceTracker pieces;
+    /// The last entry of each.
+    std::array<size_t, 2> open{};
+  };
+
+  std::vector<Streams> streams_;
+  std::vector<Entry> entries_;
+  Bytes first_pieces_;
+  std::vector<std::string> later_pieces_;
+  Bytes unescaped_;
+};
+
+Joiner readEvents(Block& block, std::span<const Wrapper> wrappers) {
+  const Head& head = block.head();
+  const PodVector<int64_t> times = readEventTimes(block);
+  const std::span<const uint32_t> ids = block.rowIds();
+  RowWalker walker(block, std::vector<uint8_t>(head.columns.size(), 1));
+  Joiner joiner(wrappers.size());
+  Bytes printed;
+  uint64_t size = 0;
+  forEachUnit(block, false, [&](const Unit& unit) {
+    printed.clear();
+    walker.printRows(unit.first_row, unit.end_row, printed);
+    size += printed.size();
+    if (size > head.size || printed.empty()) throwDamaged("a block does not decode to its size");
+    GivenEvent event{0, unit.source, head.templates[ids[unit.first_row]].traits, 0};
+    event.traits.starts_event = true;
+    event.traits.line_goes_on = head.templates[ids[unit.end_row - 1]].traits.line_goes_on;
+    if (event.traits.timed) event.time = times[unit.first_row];
+    if (wrappers[unit.source] == Wrapper::kNone)
+      return joiner.take(view(printed), {}, event, unit.line);
+    uint32_t number = unit.line;
+    for (std::string_view rest = view(printed); !rest.empty(); ++number) {
+      const std::string_view line = rest.substr(0, rest.find('\n'));
+      const std::string_view whole = rest.substr(0, line.size() + 1);
+      joiner.take(whole, readWrapped(wrappers[unit.source], line), event, number);
+      rest.remove_prefix(whole.size());
+    }
+  });
+  return joiner;
+}
+
+}  // namespace
+
+Unwrapped unwrapBlock(Block& block, std::span<const Wrapper> wrappers,
+                      std::span<uint32_t> line_limits) {
+  if (wrappers.size() != block.head().source_count || line_limits.size() > wrappers.size()) {
+    throwDamaged("a block and the index disagree about its sources");
+  }
+  Unwrapped unwrapped;
+  unwrapped.stored_lines.resize(wrappers.size());
+  Bytes text;
+  std::vector<GivenEvent> events;
+  readEvents(block, wrappers).write(text, events, unwrapped.stored_lines);
+  for (size_t source = 0; source < line_limits.size(); ++source) {
+    const std::vector<uint32_t>& lines = unwrapped.stored_lines[source];
+    line_limits[source] =
+        static_cast<uint32_t>(std::ranges::lower_bound(lines, line_limits[source]) - lines.begin());
+  }
+  unwrapped.block =
+      std::make_unique<BlockEncoder>()->encodeForSearch(view(text), events, block.head().schema);
+  return unwrapped;
+}
+
+}  // namespace clp
