@@ -31,8 +31,8 @@ async function passLines(text: Peekable, lines: number, source: InputSource): Pr
 }
 
 /**
- * If the stored part ends within a line, the tail begins again with the event of that line, so that
- * no match is split. Otherwise it begins at the end, and inherits the last event's time and level.
+ * If the stored part ends within a line, the tail begins again with the last event before it, which
+ * that line may continue, so that no match is split. Otherwise it begins at the end, and inherits the last event's time and level.
  */
 export async function resume(
   source: InputSource & { reader: SourceReader },
@@ -54,26 +54,18 @@ export async function resume(
       `${source.name} was rewritten while it was read, and is left for the next run`,
     );
   }
-  const passedFrom = text.position - passed.length;
-  const window = passed.subarray(
-    passedFrom <= known.offset ? known.offset - passedFrom : lineEnd(passed, 0),
-  );
+  const window = passed.subarray(text.position > passed.length ? lineEnd(passed, 0) : 0);
   const probed = native.probeSource(
     Buffer.concat([opening, Buffer.from('\n'), window, ahead]),
     Math.floor(source.mtime / 1000),
     rules,
   );
-  const firstLine =
-    known.unfinished && !probed.wrapper ? ahead.subarray(0, lineEnd(ahead, 0)) : Buffer.alloc(0);
-  const cut = await native.findCut(
-    cutter,
-    Buffer.concat([window, firstLine]),
-    probed.profile,
-    undefined,
-  );
-  const again = window.subarray(
-    !known.unfinished ? window.length : Math.min(cut.offset, window.length),
-  );
+  const cut = await native.findCut(cutter, window, probed.profile, undefined);
+  // A tail can replace only what the one before it holds.
+  const repeated = known.unfinished
+    ? Math.min(window.length - cut.offset, text.position - known.offset)
+    : 0;
+  const again = window.subarray(window.length - repeated);
   text.unread(again);
   source.decoder?.takeOriginals(passed.length - again.length);
   const line = known.newlines - native.countLines(again) + 1;

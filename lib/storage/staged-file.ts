@@ -73,7 +73,9 @@ export class StagedFile {
     const directory = stagingDirectoryOf(path);
     const owner = `${process.pid}@${hostname()}`;
     // A rename takes the place only of an empty directory, so exactly one writer wins.
-    const draft = stagingDirectoryOf(join(dirname(path), `${process.pid}-${Math.random().toString(36).slice(2)}.clp`));
+    const draft = stagingDirectoryOf(
+      join(dirname(path), `${process.pid}-${Math.random().toString(36).slice(2)}.clp`),
+    );
     let file: FileHandle | undefined;
     try {
       await removeIfAbandoned(directory);
@@ -84,8 +86,12 @@ export class StagedFile {
     } catch (error) {
       await file?.close();
       await release(draft, owner).catch(() => undefined);
-      if (!['EEXIST', 'ENOTEMPTY'].includes(codeOf(error) ?? '')) throw ioError(`write ${path}`, error);
-      throw new ClpError('CLP_BUSY', `another process is writing ${path}; wait for it, or remove ${directory} if there is none`);
+      if (!['EEXIST', 'ENOTEMPTY'].includes(codeOf(error) ?? ''))
+        throw ioError(`write ${path}`, error);
+      throw new ClpError(
+        'CLP_BUSY',
+        `another process is writing ${path}; wait for it, or remove ${directory} if there is none`,
+      );
     }
   }
 

@@ -108,8 +108,8 @@ class SuffixReader {
       minutes = 0;
       size = gap + 3;
     }
-    const bool another_clock =
-        peek(size) == ':' && isDigit(peek(size + 2)) && !isAlnum(peek(size + 3));
+    const bool another_clock = peek(size) == ':' && isDigit(peek(size + 1)) &&
+                               isDigit(peek(size + 2)) && !isAlnum(peek(size + 3));
     if (minutes > 45 || minutes % 15 != 0 || isAlnum(peek(size)) || another_clock) return;
     const auto seconds = static_cast<int32_t>(hours * 3600 + minutes * 60);
     stamp_.offset = peek(gap) == '-' ? -seconds : seconds;

@@ -3,6 +3,7 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const { PassThrough } = require('node:stream');
 const { test } = require('node:test');
+const { setImmediate } = require('node:timers/promises');
 const { Worker } = require('node:worker_threads');
 const { compress, decompress, openArchive } = require('../..');
 const { Random, randomEvents, textOf } = require('../support/random');
@@ -81,7 +82,7 @@ test('an abort while a stream hangs leaves nothing, and a second writer is refus
   const controller = new AbortController();
   const stream = new PassThrough();
   const first = compress(space.path('a.clp'), stream, { signal: controller.signal });
-  while (stream.listenerCount('readable') === 0) await once(stream, 'newListener');
+  while (stream.listenerCount('readable') === 0) await setImmediate();
   await assert.rejects(compress(space.path('a.clp'), Buffer.from('x')), { code: 'CLP_BUSY' });
   controller.abort();
   await assert.rejects(first, { name: 'AbortError' });

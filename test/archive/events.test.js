@@ -1,85 +1,7 @@
 const assert = require('node:assert/strict');
-const fs = require('node:fs');
 const { test } = require('node:test');
-const { openArchive } = require('../..');
-const { collect, messagesOf, Workspace } = require('../support/workspace');
-
-/** The events of a file that was last changed on 1 June 2024. */
-async function eventsOf(t, text, options) {
-  const space = new Workspace(t, { 'app.log': text });
-  fs.utimesSync(space.path('app.log'), new Date(), new Date('2024-06-01'));
-  const archive = await openArchive(await space.store(space.path('app.log'), options));
-  t.after(() => archive.close());
-  return collect(archive.search());
-}
-
-const timesOf = (events) => events.map((event) => event.timestamp?.toISOString());
-
-test('the usual timestamps give the time', async (t) => {
-  const cases = {
-    '2024-03-01T10:00:07Z x': '2024-03-01T10:00:07.000Z',
-    '2024-03-01T15:30:07.120+05:30 x': '2024-03-01T10:00:07.120Z',
-    '2024-03-01 02:00:07 -0800 x': '2024-03-01T10:00:07.000Z',
-    '2024-03-01 11:00:07.120 CET [7] LOG x': '2024-03-01T10:00:07.120Z',
-    '[2024-03-01 10:00:07,120] INFO x': '2024-03-01T10:00:07.120Z',
-    'INFO 2024-03-01 10:00:07 x': '2024-03-01T10:00:07.000Z',
-    'time="2024-03-01T10:00:07Z" msg=x': '2024-03-01T10:00:07.000Z',
-    'Mar  1 10:00:07 host sshd[1]: x': '2024-03-01T10:00:07.000Z',
-    '<34>1 2024-03-01T10:00:07Z host x': '2024-03-01T10:00:07.000Z',
-    'I0301 10:00:07.120000 1 a.go:1] x': '2024-03-01T10:00:07.120Z',
-    '[Fri Mar 01 10:00:07.120000 2024] [notice] x': '2024-03-01T10:00:07.120Z',
-    '10.0.0.1 - - [01/Mar/2024:11:00:07 +0100] "GET /"': '2024-03-01T10:00:07.000Z',
-    '2024/03/01 10:00:07 [error] 1#1: x': '2024-03-01T10:00:07.000Z',
-    '7:M 01 Mar 2024 10:00:07.120 * x': '2024-03-01T10:00:07.120Z',
-    '1709287207 x': '2024-03-01T10:00:07.000Z',
-    '1709287207.120 x': '2024-03-01T10:00:07.120Z',
-    '1709287207120000 x': '2024-03-01T10:00:07.120Z',
-    '12 node-3 status 1709287207120 x': '2024-03-01T10:00:07.120Z',
-    '1969-12-31 23:59:59.999 x': '1969-12-31T23:59:59.999Z',
-    '2024-03-01 10:00:60.000004 x': '2024-03-01T10:01:00.000Z',
-    '2024-03-01 24:00:00 x': '2024-03-02T00:00:00.000Z',
-    '2024-13-01 10:00:07 x': undefined,
-    '3924-03-01 10:00:07 x': undefined,
-    '10:00:07.120 [main] INFO x': undefined,
-  };
-  for (const [line, time] of Object.entries(cases)) {
-    const events = await eventsOf(t, `${line}\n\tmore\n${line}\n`);
-    assert.deepEqual(
-      events.map((event) => event.message),
-      [`${line}\n\tmore`, line],
-    );
-    assert.deepEqual(timesOf(events), [time, time], line);
-  }
-});
-
-test('a time keeps its nanoseconds, whatever the length of its fraction', async (t) => {
-  const fractions = ['123456789', '12345678', '1', '100000000', '000000001', '5'];
-  const events = await eventsOf(
-    t,
-    fractions.map((digits) => `1970-01-01T00:00:00.${digits}Z x\n`).join(''),
-  );
-  assert.deepEqual(
-    events.map((event) => event.timestampNs),
-    fractions.map((digits) => BigInt(digits.padEnd(9, '0'))),
-  );
-});
-
-test('a missing year comes from the mtime, and rolls over', async (t) => {
-  const events = await eventsOf(t, 'Dec 31 23:59:59 a\nJan  1 00:00:01 b\nFeb 29 12:00:00 c\n');
-  assert.deepEqual(timesOf(events), [
-    '2023-12-31T23:59:59.000Z',
-    '2024-01-01T00:00:01.000Z',
-    '2024-02-29T12:00:00.000Z',
-  ]);
-});
-
-test('an epoch is found one field away from its usual place', async (t) => {
-  const events = await eventsOf(
-    t,
-    '1 a b 1709287207 x\n2 a b 1709287207 x\n3 a b 1709287207 x\n4 a 1709287207 x\n5 a b c 1709287207 x\n',
-  );
-  assert.deepEqual(timesOf(events), Array(5).fill('2024-03-01T10:00:07.000Z'));
-});
+const { archiveOf, eventsOf, timesOf } = require('../support/events');
+const { collect, messagesOf, timedLines, Workspace } = require('../support/workspace');
 
 test('without timestamps, each line is an event', async (t) => {
   const events = await eventsOf(
@@ -141,4 +63,72 @@ test('an event has its fields, and turns into JSON', async (t) => {
     attributes: {},
     message: '2024-03-01 10:00:07 WARN é',
   });
+});
+
+test('levels are found in their usual spellings, letters and numbers', async (t) => {
+  const cases = [
+    ['<11>Mar  1 10:00:07 host app: x', 'error'],
+    ['<14>Mar  1 10:00:07 host app: x', 'info'],
+    ['<165>1 2024-03-01T10:00:07Z host app - - - x', 'info'],
+    ['03-01 10:00:07.120  1702  2395 W WindowManager: x', 'warn'],
+    ['03-01 10:00:07.120 E/Tag( 1702): x', 'error'],
+    ['2024-03-01T10:00:07.120+0000 F NETWORK  [conn1] x', 'fatal'],
+    ['2024/03/01 10:00:07 [D] x', 'debug'],
+    ['E20240301 10:00:07.120000 1 a.cc:1] x', 'error'],
+    ['7:M 01 Mar 2024 10:00:07.120 # x', 'warn'],
+    ['7:M 01 Mar 2024 10:00:07.120 * x', 'info'],
+    ['W, [2024-03-01T10:00:07.120000 #7]  WARN -- : x', 'warn'],
+    ['2024-03-01T10:00:07.120000Z 0 [Note] x', 'info'],
+    ['2024-03-01 10:00:07 UTC [7] DEBUG2:  x', 'debug'],
+    ['2024-03-01 10:00:07 ERRO x', 'error'],
+    ['2024-03-01 10:00:07 fail: Some.Class[0]', undefined],
+    ['ts=2024-03-01T10:00:07Z level=30 x', 'info'],
+    ['ts=2024-03-01T10:00:07Z level=50 x', 'error'],
+    ['2024-03-01 10:00:07 I am at compression level 3, note that', undefined],
+  ];
+  const events = await eventsOf(t, cases.map(([line]) => `${line}\n`).join(''));
+  assert.deepEqual(
+    events.map((event) => [event.message, event.level]),
+    cases,
+  );
+});
+
+test('terminal output gets its times and levels, and is still searched by its lines', async (t) => {
+  const lines = [
+    '\x1b[2m2024-03-01T10:00:00Z\x1b[0m \x1b[32minfo\x1b[0m: start\n',
+    '\x1b[?25l\x1b[K2024-03-01 10:00:01 \x1b[1;33mWARN\x1b[0m slow\r\n',
+    ' 10%\r 60% 00:00:02\r100%\r\x1b[K2024-03-01 10:00:02 \x1b[31mERROR\x1b[0m failed\n',
+    '\r2024-03-01 10:00:03 DEBUG a\r2024-03-01 10:00:04 FATAL b\rlast\n',
+  ];
+  for (const blockBytes of [100, 1 << 20]) {
+    const archive = await archiveOf(t, lines.join(''), { blockBytes });
+    const events = await collect(archive.search());
+    assert.deepEqual(
+      events
+        .map((event) => [event.timestamp?.getUTCSeconds(), event.level, event.line])
+        .filter(([second]) => second !== undefined)
+        .filter((one, i, all) => one[0] !== all[i - 1]?.[0]),
+      [
+        [0, 'info', 1],
+        [1, 'warn', 2],
+        [2, 'error', 3],
+        [3, 'debug', 4],
+        [4, 'fatal', 4],
+      ],
+    );
+    for (const query of ['100%\r\x1b[K2024', 'a\r2024', 'failed', '2024']) {
+      const found = await collect(archive.search(query, { lines: true, fixed: true }));
+      assert.deepEqual(
+        found.map((line) => String(line.bytes)),
+        lines.filter((line) => line.includes(query)),
+      );
+    }
+  }
+});
+
+test('a long log with only carriage returns has its events', async (t) => {
+  const archive = await archiveOf(t, timedLines(0, 30_000).replaceAll('\n', '\r'));
+  assert.equal(await archive.count({ until: '2024-03-01T10:01:00Z' }), 60);
+  assert.equal(await archive.count({ minLevel: 'info' }), 30_000);
+  assert.equal(await archive.count('job 1 *job 29999 ', { lines: true }), 1);
 });

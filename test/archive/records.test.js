@@ -22,7 +22,11 @@ test('the time and the level are found in the usual keys', async (t) => {
     ['{"level":"info","ts":1709287207.12}', TIME, 'info'],
     ['{"ts":1709287207.1200001234}', TIME, undefined],
     ['{"time":12,"ts":"1709287207120"}', TIME, undefined],
-    [`{"msg":"at ${TIME} ERROR","in":[{"time":"${TIME}"}],"on":{"level":50},"s":3}`, undefined, undefined],
+    [
+      `{"msg":"at ${TIME} ERROR","in":[{"time":"${TIME}"}],"on":{"level":50},"s":3}`,
+      undefined,
+      undefined,
+    ],
     ['{"CPU Time":1709287208,"Task":{"End Time":0,"Launch Time":1709287207120}}', TIME, undefined],
     [`{"expires":1709287208000,"eventTimestamp":"${TIME}"}`, TIME, undefined],
     ['{"__REALTIME_TIMESTAMP":"1709287207120000","PRIORITY":"4"}', TIME, 'warn'],
@@ -75,7 +79,10 @@ test('records are events in every layout, and across blocks', async (t) => {
       );
       assert.equal(await archive.count({ kql: 'list.in >= 150' }), 50, name);
       for (const query of ['"n"', '},{"time', '}, {', ']']) {
-        const expected = text.replace('\ufeff', '').split(/(?<=\n)/).filter((line) => line.includes(query));
+        const expected = text
+          .replace('\ufeff', '')
+          .split(/(?<=\n)/)
+          .filter((line) => line.includes(query));
         const found = await collect(archive.search(query, { lines: true }));
         assert.deepEqual(
           found.map((event) => String(event.bytes)),

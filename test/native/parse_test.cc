@@ -35,7 +35,7 @@ const Test kLevels("levels are found where they are set apart", [] {
       {"wrote ERROR_CODES.txt", Level::kUnknown},
   };
   for (const auto& [line, level] : cases) {
-    checkEqual(static_cast<int>(levelOfLine(line)), static_cast<int>(level), line);
+    checkEqual(static_cast<int>(levelOfLine(line).level), static_cast<int>(level), line);
   }
 });
 

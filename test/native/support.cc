@@ -6,9 +6,11 @@
 namespace clp::test {
 namespace {
 
-constexpr std::array kWords = {" ",       " ",   " took ", "=",  ":",    "-",  ".",    "_",  "/",
-                               " ERROR ", "id",  "x",      "\r", "\xff", "é",  "大",   "\\", "*",
-                               "ms",      "a9f", "\x11",   ",",  "[",    "\"", "Mar ", "0x"};
+constexpr std::array kWords = {
+    " ",    " ",       " took ", "=",       ":",           "-",          ".",        "_",
+    "/",    " ERROR ", "id",     "x",       "\r",          "\xff",       "é",        "大",
+    "\\",   "*",       "ms",     "a9f",     "\x11",        ",",          "[",        "\"",
+    "Mar ", "0x",      " PM",    "3/4/24 ", "21.03.2024 ", "24/03/01, ", " GMT+0100"};
 constexpr std::array kOddNumbers = {"007",
                                     "-0",
                                     "+5",

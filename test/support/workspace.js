@@ -71,6 +71,21 @@ class Workspace {
     return path;
   }
 
+  /** All the files below a directory, by their paths in it. */
+  tree(name, encoding = 'utf8') {
+    const files = fs
+      .readdirSync(this.path(name), { recursive: true })
+      .filter((file) => fs.statSync(this.path(join(name, file))).isFile());
+    return Object.fromEntries(files.map((file) => [file, this.read(join(name, file), encoding)]));
+  }
+
+  /** The files that an archive or a store restores to. */
+  async restored(archive, encoding) {
+    const directory = `restored-${this.#archives++}`;
+    await decompress(this.path(archive), this.path(directory));
+    return this.tree(directory, encoding);
+  }
+
   /** An open archive of `text`. */
   async open(text, options) {
     const archive = await openArchive(await this.store(Buffer.from(text), options));
@@ -96,4 +111,19 @@ async function messagesOf(archive, query, options) {
   return (await collect(archive.search(query, options))).map((event) => event.message);
 }
 
-module.exports = { BIN, collect, messagesOf, restoredBytes, Workspace };
+/** The `skip` option of a test that needs programs of the system. */
+function needs(...programs) {
+  const missing = programs.filter(
+    (program) => spawnSync('sh', ['-c', `command -v ${program}`]).status !== 0,
+  );
+  return { skip: missing.length > 0 && `not installed: ${missing.join(', ')}` };
+}
+
+/** Numbered lines with times a second apart, from 1 March 2024. */
+function timedLines(from, to) {
+  const line = (i) =>
+    `${new Date(1709287200000 + 1000 * i).toISOString()} INFO job ${i} took ${(i * 7919) % 1000} ms\n`;
+  return Array.from({ length: to - from }, (_, i) => line(from + i)).join('');
+}
+
+module.exports = { needs, timedLines, BIN, collect, messagesOf, restoredBytes, Workspace };

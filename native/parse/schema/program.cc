@@ -96,7 +96,8 @@ uint32_t Program::compileRepeat(const Regex& repeat, uint32_t next) {
   const Regex& part = repeat.parts[0];
   if (repeat.most == 0) return emit(Op::kSplit, next, next);
   const bool endless = repeat.most == Regex::kEndless;
-  // Where characters are not counted, they need not be valid.
+  // Where characters are not counted, they need not be valid: each is a byte and any that continue
+  // it.
   const bool bytewise = endless && repeat.least <= 1 && hasAllWide(part.set);
   const auto once = [&](uint32_t then) {
     return bytewise ? compileSet(part.set, true, then) : compile(part, then);
@@ -116,7 +117,12 @@ uint32_t Program::compileRepeat(const Regex& repeat, uint32_t next) {
 uint32_t Program::compileSet(const CodeSet& set, bool bytewise, uint32_t next) {
   std::bitset<256> single;
   for (const CodeRange range : set) single |= bytesFrom(range.first, std::min(range.last, 0x7fU));
-  if (bytewise) return emitBytes(single | bytesFrom(0x80, 0xff), next);
+  if (bytewise) {
+    const uint32_t rest = emit(Op::kSplit, 0, next);
+    const uint32_t more = emitBytes(bytesFrom(0x80, 0xbf), rest);
+    steps_[rest].next = more;
+    return emitBytes(single | bytesFrom(0xc0, 0xff), rest);
+  }
   uint32_t entry = emitBytes(single, next);
   for (const CodeRange range : set) {
     if (range.last < 0x80) continue;
