@@ -64,6 +64,12 @@ function isSealed(bytes: Buffer): boolean {
 }
 
 export function packSized(bytes: Buffer): Buffer {
+  if (bytes.length > native.maxBlockBytes) {
+    throw new ClpError(
+      'CLP_INPUT',
+      'the inputs are too many for one archive, which takes about a million files; add them to a store in several runs',
+    );
+  }
   const size = Buffer.alloc(4);
   size.writeUInt32LE(bytes.length);
   return Buffer.concat([size, native.packFrame(bytes)]);
@@ -71,8 +77,6 @@ export function packSized(bytes: Buffer): Buffer {
 
 export const unpackSized = (stored: Buffer): Buffer =>
   native.unpackFrame(stored.subarray(4), stored.readUInt32LE(0));
-
-const packJson = (value: unknown): Buffer => packSized(Buffer.from(JSON.stringify(value)));
 
 export function encodeFileHeader(): Buffer {
   const bytes = Buffer.alloc(FILE_HEADER_BYTES);
@@ -101,7 +105,7 @@ export function checkFileHeader(archive: string, bytes: Buffer): void {
 }
 
 export function encodeCatalog(catalog: Catalog): Buffer {
-  return packJson(storeCatalog(catalog));
+  return packSized(Buffer.from(JSON.stringify(storeCatalog(catalog))));
 }
 
 export function encodeBlockHeader(block: BlockEntry): Buffer {
@@ -116,16 +120,16 @@ export function encodeBlockHeader(block: BlockEntry): Buffer {
   return seal(bytes);
 }
 
+/** A block's item in the index. As text it takes far less memory, until the index is written. */
+export function encodeIndexEntry(block: BlockEntry): Buffer {
+  const times = { minTime: String(block.minTime), maxTime: String(block.maxTime) };
+  return Buffer.from(JSON.stringify({ ...block, ...times, ...storeCatalog(block) }));
+}
+
 /** The index and the footer. */
-export function encodeEnding(blocks: readonly BlockEntry[]): Buffer {
-  const index = packJson({
-    blocks: blocks.map((block) => ({
-      ...block,
-      minTime: String(block.minTime),
-      maxTime: String(block.maxTime),
-      ...storeCatalog(block),
-    })),
-  });
+export function encodeEnding(entries: readonly Buffer[]): Buffer {
+  const items = entries.flatMap((entry, i) => (i === 0 ? [entry] : [Buffer.from(','), entry]));
+  const index = packSized(Buffer.concat([Buffer.from('{"blocks":['), ...items, Buffer.from(']}')]));
   const footer = Buffer.alloc(FOOTER_BYTES);
   FOOTER_MAGIC.copy(footer);
   footer.writeBigUInt64LE(BigInt(index.length), 8);

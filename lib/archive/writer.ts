@@ -11,6 +11,7 @@ import {
   encodeCatalog,
   encodeEnding,
   encodeFileHeader,
+  encodeIndexEntry,
 } from './layout';
 import { encodeOriginals } from './originals';
 import type { ArchiveReader } from './reader';
@@ -35,7 +36,7 @@ interface Position {
 }
 
 export class ArchiveWriter {
-  readonly #blocks: BlockEntry[] = [];
+  readonly #index: Buffer[] = [];
   readonly #positions = new WeakMap<InputSource, Position>();
   #nextId = 0;
   #size = 0;
@@ -48,7 +49,7 @@ export class ArchiveWriter {
     await writer.#write(encodeFileHeader());
     for (const block of earlier?.blocks ?? []) {
       await writer.#write((await block.readWhole()).bytes);
-      writer.#blocks.push(block.entry);
+      writer.#index.push(encodeIndexEntry(block.entry));
       for (const { id } of block.entry.sources) writer.#nextId = Math.max(writer.#nextId, id + 1);
     }
     return writer;
@@ -93,45 +94,50 @@ export class ArchiveWriter {
   }
 
   finish(): Promise<void> {
-    return this.#write(encodeEnding(this.#blocks));
+    return this.#write(encodeEnding(this.#index));
   }
 
   /** `completes` means that no later block has more of this part of the batch. */
   #advance(
-    { source, last, wrapper = 0 }: BatchPart,
+    { source, fingerprint, wrapper = 0 }: BatchPart,
     summary: SourceSummary | undefined,
     labels: Labels,
     completes: boolean,
   ): SourcePart {
-    const { endsLine: endedLine, ...position } = this.#positions.get(source) ?? {
+    const { encoding, resumption } = source;
+    const at = this.#positions.get(source) ?? {
       id: this.#nextId++,
       offset: 0,
       event: 0,
-      line: source.resumption?.line ?? 1,
+      line: resumption?.line ?? 1,
       endsLine: true,
     };
     const {
       bytes = 0,
       newlines = 0,
-      endsLine = endedLine,
+      endsLine = at.endsLine,
       events = 0,
       timedEvents = 0,
     } = summary ?? {};
+    const { id, offset, event, line } = at;
     this.#positions.set(source, {
-      id: position.id,
-      offset: position.offset + bytes,
-      event: position.event + events,
-      line: position.line + newlines,
+      id,
+      offset: offset + bytes,
+      event: event + events,
+      line: line + newlines,
       endsLine,
     });
-    const fingerprint = last && completes ? source.fingerprinter?.fingerprint : undefined;
+    const ending = completes ? fingerprint : undefined;
     return {
-      ...position,
+      id,
       name: source.name,
       kind: source.reader ? 'file' : 'directory',
       labels: source.labels ? { ...source.labels, ...labels } : labels,
       mtime: source.mtime,
       mode: source.mode ?? null,
+      offset,
+      event,
+      line,
       bytes,
       lines: newlines + (endsLine || bytes === 0 ? 0 : 1),
       events,
@@ -140,12 +146,14 @@ export class ArchiveWriter {
       year: summary?.year,
       orderGuessed: summary?.orderGuessed,
       wrapper: wrapper > 0 ? WRAPPERS[wrapper - 1] : undefined,
-      encoding: source.encoding?.name,
-      bom: source.encoding?.bom === true || undefined,
-      ...fingerprint,
-      unfinished: (fingerprint && !endsLine) === true || undefined,
-      follows: source.resumption?.follows,
-      followsAt: source.resumption?.offset,
+      encoding: encoding?.name,
+      bom: encoding?.bom ? true : undefined,
+      fileBytes: ending?.fileBytes,
+      digest: ending?.digest,
+      opening: ending?.opening,
+      unfinished: ending && !endsLine ? true : undefined,
+      follows: resumption?.follows,
+      followsAt: resumption?.offset,
     };
   }
 
@@ -173,7 +181,7 @@ export class ArchiveWriter {
     const bytes = Buffer.concat([encodeBlockHeader(entry), catalog, head, body, originals]);
     await this.#write(bytes);
     for (const buffer of [bytes, head, body]) native.free(buffer);
-    this.#blocks.push(entry);
+    this.#index.push(encodeIndexEntry(entry));
   }
 
   async #write(bytes: Buffer): Promise<void> {

@@ -3,6 +3,7 @@ import { report } from '../errors';
 import { native, type Segment, type Workers } from '../native';
 import { BufferPool } from '../pipeline';
 import { type Original, startOfCharacter } from './encoding/originals';
+import type { Fingerprint } from './fingerprint';
 import type { InputSource, SourceReader } from './source';
 import type { SourceSettings } from './sources';
 
@@ -11,14 +12,16 @@ export const BLOCK_BYTES = 24 << 20;
 export const MAX_LINE_BYTES = 128 << 20;
 /** Room for the longest line, and for the event that it ends. */
 const MAX_BATCH_BYTES = MAX_LINE_BYTES + (2 << 20);
-/** Keeps the catalog of one block small. */
-const MAX_BATCH_SOURCES = 16384;
+/** Keeps the catalog of one block small, and the sources that wait in memory few. */
+const MAX_BATCH_SOURCES = 8192;
+
+const SPENT: SourceReader = { read: () => Promise.resolve(0) };
 
 /** What a batch holds of one source. */
 export interface BatchPart {
   source: InputSource;
-  /** The source ends in this batch. */
-  last: boolean;
+  /** Only if the source ends in this batch. */
+  fingerprint?: Fingerprint;
   /** As `Probed` has it. */
   wrapper?: number;
   /** Their offsets count from the start of the part. */
@@ -71,7 +74,7 @@ export class Batcher {
         await this.#begin(Buffer.alloc(0));
       }
       if (source.reader) yield* this.#readSource(source, source.reader);
-      else this.#batch.parts.push({ source, last: true });
+      else this.#batch.parts.push({ source });
     }
     if (this.#batch.parts.length > 0) yield this.#batch;
   }
@@ -138,12 +141,16 @@ export class Batcher {
       if (size > 0 || (ended && (!begun || source.fingerprinter))) {
         parts.push({
           source,
-          last: ended,
+          fingerprint: ended ? source.fingerprinter?.fingerprint : undefined,
           wrapper,
           originals: source.decoder?.takeOriginals(size),
         });
       }
-      if (ended) return;
+      if (ended) {
+        // Tens of thousands of sources may be waiting to be written.
+        [source.reader, source.fingerprinter] = [SPENT, undefined];
+        return;
+      }
       if (size > 0) [begun, state] = [true, next];
       const carried = Buffer.from(text.subarray(size));
       yield this.#batch;

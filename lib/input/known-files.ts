@@ -23,6 +23,8 @@ export interface KnownFile extends Fingerprint {
 /** `stored` if the store has all of a file, or else the known file that it begins with. */
 export type Verdict = 'stored' | KnownFile | undefined;
 
+const MAX_NAMES_TRIED = 16;
+
 /** Whether another file than `current` is at the known one's path, and still begins as that did. */
 async function isStillThere(known: KnownFile, current: Stats): Promise<boolean> {
   const file = await open(encodeName(known.name), constants.O_RDONLY | constants.O_NONBLOCK).catch(
@@ -43,22 +45,30 @@ export class KnownFiles {
   readonly directories = new Set<string>();
   /** The links of the files that have a tail. Each can have only one. */
   readonly followed = new Set<string>();
-  /** By opening, then by size, and then by digest. An empty file is known only by its name. */
-  readonly #files = new Map<number, Map<number, Map<string, KnownFile[]>>>();
+  readonly #sizesByOpening = new Map<number, Set<number>>();
+  readonly #byDigest = new Map<string, KnownFile[]>();
+  /** An empty file is known only by its name. */
   readonly #empty = new Map<string, KnownFile>();
 
+  readonly #buffer = Buffer.allocUnsafe(1 << 20);
+
   get isEmpty(): boolean {
-    return this.#files.size + this.#empty.size === 0;
+    return this.#byDigest.size + this.#empty.size === 0;
   }
 
   add(file: KnownFile): void {
-    if (file.fileBytes === 0) this.#empty.set(file.name, file);
-    else
-      within(
-        within(within(this.#files, file.opening, new Map()), file.fileBytes, new Map()),
-        file.digest,
-        [],
-      ).push(file);
+    const { name, fileBytes, opening, digest } = file;
+    if (fileBytes === 0) {
+      this.#empty.set(name, file);
+      return;
+    }
+    this.#sizesByOpening.set(
+      opening,
+      (this.#sizesByOpening.get(opening) ?? new Set<number>()).add(fileBytes),
+    );
+    const same = this.#byDigest.get(digest);
+    if (same) same.push(file);
+    else this.#byDigest.set(digest, [file]);
   }
 
   /** Reads only as much as it takes. A file that is returned counts as followed from then on. */
@@ -71,33 +81,35 @@ export class KnownFiles {
     const start = await bytes.peek(SNIFF_BYTES);
     const empty = this.#empty.get(name);
     if (start.length === 0) return empty && 'stored';
-    const bySize = openingsOf(start).flatMap((opening) => [...(this.#files.get(opening) ?? [])]);
-    const starts = empty ? [empty] : [];
+    const sizes = openingsOf(start).flatMap((opening) => [
+      ...(this.#sizesByOpening.get(opening) ?? []),
+    ]);
+    const starts = empty ? [[empty]] : [];
     const hash = newHash();
-    for (const [size, byDigest] of bySize.sort(([a], [b]) => a - b)) {
-      while (bytes.position < size && (await bytes.peek(1, 1 << 20)).length > 0)
-        hash.update(await bytes.chunk(size - bytes.position));
+    for (const size of sizes.sort((a, b) => a - b)) {
+      for (let read = 1; bytes.position < size && read > 0;) {
+        // A failure is met again by whoever reads on.
+        read = await bytes.read(this.#buffer.subarray(0, size - bytes.position)).catch(() => 0);
+        hash.update(this.#buffer.subarray(0, read));
+      }
       if (bytes.position < size) break;
-      const same = byDigest.get(digestOf(hash)) ?? [];
+      const same = this.#byDigest.get(digestOf(hash)) ?? [];
       if (same.length > 0 && (await bytes.peek(1)).length === 0) return 'stored';
-      starts.push(
-        ...same.filter((one) => one.name !== name),
-        ...same.filter((one) => one.name === name),
-      );
+      starts.push(same);
     }
-    for (const known of starts.reverse()) {
-      if (this.followed.has(known.link) || known.encoding !== encoding) continue;
-      // Two files may begin alike. Only one that has left its old name is the same file.
+    // Two files may begin alike, so one of another name counts only if it has left that name. Of many
+    // with the same content, a few are tried.
+    const candidates = starts.reverse().flatMap((same) => {
+      const free = same.filter(
+        (known) => !this.followed.has(known.link) && known.encoding === encoding,
+      );
+      return [...free.filter((known) => known.name === name), ...free.slice(-MAX_NAMES_TRIED)];
+    });
+    for (const known of candidates) {
       if (known.name !== name && (await isStillThere(known, stats))) continue;
       this.followed.add(known.link);
       return known;
     }
     return undefined;
   }
-}
-
-/** The value of a key, which gets `fresh` if it has none. */
-function within<Key, Value>(map: Map<Key, Value>, key: Key, fresh: NoInfer<Value>): Value {
-  if (!map.has(key)) map.set(key, fresh);
-  return map.get(key) ?? fresh;
 }

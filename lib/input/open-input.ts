@@ -1,8 +1,14 @@
-import { open } from 'node:fs/promises';
+// A regular file is opened, and its start is read, on this thread. For small files that is ten times
+// as fast as a round trip through Node's threads for each call.
+import { closeSync, createReadStream, openSync, read, readSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { encodeName } from '../names';
 import { abortable } from '../pipeline';
 import { type FileFacts, type Input, readChunks, type SourceReader } from './source';
 import { type Found, unreadable } from './walk';
+
+const MAX_SYNC_BYTES = 256 << 10;
+const readAsync = promisify(read);
 
 /** A file or a stream, before it is unpacked. */
 export interface OpenInput extends FileFacts {
@@ -50,24 +56,34 @@ export function openStream(
   );
 }
 
-export async function openFound(found: Found, signal: AbortSignal | undefined): Promise<OpenInput> {
-  const file = await open(encodeName(found.path)).catch((error: unknown) => {
-    throw unreadable(found.path, error);
-  });
+export function openFound(found: Found, signal: AbortSignal | undefined): OpenInput {
+  const { path, stats } = found;
+  if (!stats.isFile())
+    return { ...openStream(createReadStream(encodeName(path)), path, signal), ...factsOf(found) };
+  let file: number;
+  try {
+    file = openSync(encodeName(path), 'r');
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+  let pending: Promise<unknown> | undefined;
   const reader = (): SourceReader => {
     let position = 0;
     return {
       async read(into) {
-        const { bytesRead } = await file.read(
-          into,
-          0,
-          into.length,
-          found.stats.isFile() ? position : null,
-        );
-        position += bytesRead;
-        return bytesRead;
+        const small =
+          position < MAX_SYNC_BYTES && Math.min(stats.size, into.length) <= MAX_SYNC_BYTES;
+        const size = small
+          ? readSync(file, into, 0, Math.min(into.length, MAX_SYNC_BYTES), position)
+          : (await (pending = readAsync(file, into, 0, into.length, position))).bytesRead;
+        position += size;
+        return size;
       },
     };
   };
-  return guard({ ...factsOf(found), reader, close: () => file.close() }, signal);
+  const close = async (): Promise<void> => {
+    await pending?.catch(() => undefined);
+    closeSync(file);
+  };
+  return guard({ ...factsOf(found), reader, close }, signal);
 }

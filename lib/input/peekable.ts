@@ -1,12 +1,13 @@
 import type { SourceReader } from './source';
 
 const CHUNK_BYTES = 256 << 10;
+const NOTHING = Buffer.alloc(0);
 
 /** A reader that can look ahead and take back. A failure comes after all the bytes before it. */
 export class Peekable implements SourceReader {
   /** How many bytes have been handed out. */
   position = 0;
-  #held: Buffer = Buffer.alloc(0);
+  #held: Buffer = NOTHING;
   #ended = false;
   #failure: { error: unknown } | undefined;
 
@@ -68,7 +69,7 @@ export class Peekable implements SourceReader {
 
   #pass(size: number): Buffer {
     const bytes = this.#held.subarray(0, size);
-    this.#held = this.#held.subarray(size);
+    this.#held = size < this.#held.length ? this.#held.subarray(size) : NOTHING;
     this.position += size;
     return bytes;
   }

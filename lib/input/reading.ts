@@ -46,6 +46,7 @@ export async function sourceSettingsOf(
   options: ReadOptions,
   onError: (error: ClpError) => void,
 ): Promise<SourceSettings> {
+  const { onWarning = () => undefined } = options;
   let last: string | undefined;
   return {
     streamName: checkPath('name', options.name ?? 'stdin'),
@@ -53,13 +54,13 @@ export async function sourceSettingsOf(
     exclude: await compileGlobs('exclude', options.exclude),
     unpack: options.unpack ?? true,
     encoding: await checkEncoding(options.encoding),
-    rules: await compileRules(options),
+    rules: await compileRules(options, onWarning),
     signal: options.signal,
     onError(error) {
       if (error.message !== last) onError(error);
       last = error.message;
     },
-    onWarning: options.onWarning ?? (() => undefined),
+    onWarning,
   };
 }
 

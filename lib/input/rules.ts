@@ -21,6 +21,8 @@ export interface RuleOptions {
   eventStart?: string;
 }
 
+type Warn = (message: string) => void;
+
 const MAX_SCHEMA_BYTES = 1 << 18;
 /** For `delimiters` with no schema. */
 const USUAL_VARIABLES = 'int:-?\\d+\ndecimal:-?\\d+\\.\\d+\nword:.*\\d.*';
@@ -32,7 +34,10 @@ function checkText(name: string, value: unknown): Buffer | undefined {
   return Buffer.from(value);
 }
 
-async function readSchema({ schema, delimiters }: RuleOptions): Promise<Buffer | undefined> {
+async function readSchema(
+  { schema, delimiters }: RuleOptions,
+  warn: Warn,
+): Promise<Buffer | undefined> {
   if (schema === undefined && delimiters === undefined) return undefined;
   let text = Buffer.from(USUAL_VARIABLES);
   if (schema !== undefined) {
@@ -47,6 +52,13 @@ async function readSchema({ schema, delimiters }: RuleOptions): Promise<Buffer |
       'CLP_BAD_RULE',
       `the schema has over ${MAX_SCHEMA_BYTES >> 10} KiB, so it is likely another file`,
     );
+  for (const [i, line] of text
+    .toString()
+    .split(/\r\n?|\n/)
+    .entries()) {
+    if (/^ *(?!delimiters:)\w+:/.test(line) && /[ \t]$/.test(line))
+      warn(`line ${i + 1} of the schema ends in a space, which is a part of its pattern`);
+  }
   const list = checkText('delimiters', delimiters)?.toString();
   if (list === undefined) return text;
   // Of several such lines, the last counts. A backslash is a character, except in a known escape.
@@ -57,7 +69,7 @@ async function readSchema({ schema, delimiters }: RuleOptions): Promise<Buffer |
 }
 
 /** Gives undefined if the options have no rules. */
-export async function compileRules(options: RuleOptions): Promise<Rules | undefined> {
+export async function compileRules(options: RuleOptions, warn: Warn): Promise<Rules | undefined> {
   const { year, timezone, schema } = options;
   if (year !== undefined && !(Number.isInteger(year) && year >= 1900 && year <= 2200)) {
     throw invalid('year', 'from 1900 to 2200', year);
@@ -69,7 +81,7 @@ export async function compileRules(options: RuleOptions): Promise<Rules | undefi
     zone: zone && zones?.listChanges(zone),
     timestampFormat: checkText('timestampFormat', options.timestampFormat),
     eventStart: checkText('eventStart', options.eventStart),
-    schema: await readSchema(options),
+    schema: await readSchema(options, warn),
   };
   if (Object.values(spec).every((rule) => rule === undefined)) return undefined;
   try {

@@ -36,6 +36,7 @@ export class Sources {
   /** The bytes that have been read from the inputs, while still packed. */
   #done = 0;
   #current: Peekable | undefined;
+  #fingerprints: typeof import('./fingerprint') | undefined;
 
   /** `known` is there if the sources go to a store. */
   constructor(
@@ -63,8 +64,11 @@ export class Sources {
             yield { ...factsOf(found), reader: undefined };
           continue;
         }
-        const opened = await openFound(found, signal).catch(onError);
-        if (opened) yield* this.#read(opened, found);
+        try {
+          yield* this.#read(openFound(found, signal), found);
+        } catch (error) {
+          this.#report(error, onError);
+        }
       }
     }
   }
@@ -157,30 +161,33 @@ export class Sources {
   }
 
   async #sourceOf(
-    { bytes, ...facts }: Unpacked,
+    { bytes, name, mtime, mode, permissions }: Unpacked,
     grownFrom: KnownFile | undefined,
     forStore: unknown,
   ): Promise<InputSource> {
-    if (!bytes) return { ...facts, reader: undefined };
+    if (!bytes) return { name, mtime, mode, reader: undefined };
     const start = await bytes.peek(SNIFF_BYTES);
     // A file that fails at once is no source, rather than an empty one.
     if (start.length === 0) await bytes.chunk();
     const encoding = this.#encodingOf(start);
     const source: InputSource = {
-      ...facts,
+      name,
+      mtime,
+      mode,
+      permissions,
       reader: bytes,
       encoding,
       packed: packingOf(start) !== undefined,
-      labels: containerLabelsOf(facts.name),
+      labels: containerLabelsOf(name),
     };
     if (!forStore && !encoding) return source;
-    const { Fingerprinter } = await import('./fingerprint');
+    const { Fingerprinter } = (this.#fingerprints ??= await import('./fingerprint'));
     source.fingerprinter = new Fingerprinter(bytes, start, grownFrom?.fileBytes);
     const text = new Peekable(source.fingerprinter);
     if (encoding?.bom) await text.skip(BYTE_ORDER_MARKS.get(encoding.name)?.length ?? 0);
     if (encoding && encoding.name !== 'utf-8')
       source.decoder = new Decoder(text, await openCodec(encoding.name));
-    const decoded = { ...source, reader: source.decoder ?? text };
+    const decoded = Object.assign(source, { reader: source.decoder ?? text });
     if (!grownFrom) return decoded;
     return (await import('./resume')).resume(decoded, grownFrom, {
       rules: this.settings.rules,

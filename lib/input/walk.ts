@@ -1,6 +1,6 @@
 // Finds what the inputs name: directories are walked in the order of their names, and links followed.
-import type { Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { type Stats, statSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { ClpError, codeOf, type ErrorHandler, reasonOf } from '../errors';
 import type { PathTest } from '../glob';
 import { encodeName, relativeParts } from '../names';
@@ -32,6 +32,10 @@ export interface Found {
   included: boolean;
 }
 
+/** Files are found and opened on this thread (open-input.ts), so other work gets a turn this often. */
+const TURN_MS = 5;
+let lastTurn = 0;
+
 export async function* walk(
   path: string,
   options: WalkOptions,
@@ -39,12 +43,16 @@ export async function* walk(
   parentIncluded = !options.include,
 ): AsyncGenerator<Found> {
   if (options.exclude?.(relativeParts(path))) return;
+  if (performance.now() - lastTurn > TURN_MS) {
+    await setImmediate();
+    lastTurn = performance.now();
+  }
   const included = parentIncluded || options.include?.(relativeParts(path)) === true;
   const named = parents.length === 0;
   let stats: Stats;
   let children: { path: string }[] = [];
   try {
-    stats = await stat(encodeName(path));
+    stats = statSync(encodeName(path));
     if (options.skips?.(path, stats, parents)) return;
     if (stats.isDirectory()) children = await listDirectory(path);
   } catch (error) {

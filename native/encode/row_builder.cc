@@ -176,8 +176,8 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
   }
 }
 
-inline void RowBuilder::add(const Row& row, uint32_t skeleton_id, RowTraits traits,
-                            std::optional<int64_t> time) {
+[[gnu::always_inline]] inline void RowBuilder::add(const Row& row, uint32_t skeleton_id,
+                                                   RowTraits traits, std::optional<int64_t> time) {
   traits.ends_line = row.ends_line;
   traits.line_goes_on = row.line_goes_on;
   traits.timed = time.has_value();
@@ -202,7 +202,7 @@ inline void RowBuilder::add(const Row& row, uint32_t skeleton_id, RowTraits trai
   source.max_time = std::max(source.max_time, *time);
 }
 
-inline uint32_t RowBuilder::internSkeleton(const Row& row) {
+[[gnu::always_inline]] inline uint32_t RowBuilder::internSkeleton(const Row& row) {
   const std::string_view whole(reinterpret_cast<const char*>(&kVerbatimSkeleton),
                                sizeof kVerbatimSkeleton.tags);
   const uint32_t id = block_.skeleton_texts.intern(row.skeleton.empty() ? whole : row.skeleton);

@@ -131,7 +131,7 @@ void RowScanner::load(std::string_view text, bool tokenized) {
   loaded_ = text;
   tokenized_ = tokenized && text.size() <= kMaxSkeletonLine;
   if (tokenized_) tokenizer_.load(text, simd_);
-  const Oddities oddities = odditiesOf(text);
+  const Oddities oddities = tokenized_ && !tokenizer_.unusual() ? Oddities() : odditiesOf(text);
   has_returns_ = oddities.bare_return;
   if (bool& utf8 = builder_.source().utf8; utf8 && oddities.beyond_ascii) utf8 = isUtf8(text);
 }

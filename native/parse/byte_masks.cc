@@ -17,8 +17,11 @@ struct MaskWords {
   uint64_t* colons;
 };
 
+// Both return `ByteMasks::unusual`.
+
 /// Eight bytes at a time, in ordinary registers.
-void classifyPortable(const char* text, size_t count, const MaskWords& out) {
+bool classifyPortable(const char* text, size_t count, const MaskWords& out) {
+  uint64_t odd = 0;
   constexpr uint64_t kEach = 0x0101010101010101;
   constexpr uint64_t kHigh = 0x80 * kEach;
   const auto within = [](uint64_t low_bits, uint64_t first, uint64_t last) {
@@ -38,8 +41,10 @@ void classifyPortable(const char* text, size_t count, const MaskWords& out) {
                                  within(low, '-', '.') | within(low, '_', '_'));
       out.newlines[word] |= gather(within(low, '\n', '\n'));
       out.colons[word] |= gather(within(low, ':', ':'));
+      odd |= bytes | within(low, '\r', '\r');
     }
   }
+  return (odd & kHigh) != 0;
 }
 
 #ifdef CLP_AVX2
@@ -56,7 +61,8 @@ void classifyPortable(const char* text, size_t count, const MaskWords& out) {
   store(reinterpret_cast<char*>(words) + 4 * half, _mm256_movemask_epi8(flags));
 }
 
-[[gnu::target("avx2")]] void classifyAvx2(const char* text, size_t count, MaskWords out) {
+[[gnu::target("avx2")]] bool classifyAvx2(const char* text, size_t count, MaskWords out) {
+  __m256i odd = _mm256_setzero_si256();
   for (size_t half = 0; half < 2 * count; ++half) {
     const __m256i bytes = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(text) + half);
     const __m256i digits = within(bytes, '0', '9');
@@ -66,7 +72,9 @@ void classifyPortable(const char* text, size_t count, const MaskWords& out) {
     storeMask(out.tokens, half, _mm256_or_si256(_mm256_or_si256(digits, letters), joiners));
     storeMask(out.newlines, half, equal(bytes, '\n'));
     storeMask(out.colons, half, equal(bytes, ':'));
+    odd = _mm256_or_si256(odd, _mm256_or_si256(bytes, equal(bytes, '\r')));
   }
+  return _mm256_movemask_epi8(odd) != 0;
 }
 #endif
 
@@ -86,12 +94,12 @@ void ByteMasks::classify(std::string_view text, [[maybe_unused]] bool simd) {
                       clocks.reset(count)};
 #ifdef CLP_AVX2
   if (simd && cpuHasAvx2()) {
-    classifyAvx2(text.data(), count, out);
+    unusual = classifyAvx2(text.data(), count, out);
   } else {
-    classifyPortable(text.data(), count, out);
+    unusual = classifyPortable(text.data(), count, out);
   }
 #else
-  classifyPortable(text.data(), count, out);
+  unusual = classifyPortable(text.data(), count, out);
 #endif
   for (uint64_t* words : {out.digits, out.tokens, out.newlines, out.colons}) {
     words[count - 1] &= (uint64_t{1} << (text.size() % 64)) - 1;

@@ -62,6 +62,8 @@ struct ByteMasks {
   BitMask newlines;
   /// Each colon that may be the first of "h:mm:ss".
   BitMask clocks;
+  /// False only if the text is all ASCII, and has no carriage return.
+  bool unusual = false;
 
   /// `text` must be followed by `kPadding` readable bytes. With `simd`, AVX2 is used if the CPU has
   /// it. The result is the same either way.

@@ -78,7 +78,7 @@ constexpr auto kRareLayouts = std::to_array<RareLayout>({
 });
 
 constexpr auto kGaps = std::to_array<std::string_view>(
-    {" ", "  ", ", ", " - ", " @ ", " at ", "-", "_", "\t", "T", ":", ",", ";"});
+    {" ", "  ", ", ", " - ", " @ ", " at ", "-", "_", "\t", "T", ":", ",", ";", "\xc2\xa0"});
 
 /// Reads one element of a layout that ends at `at`, and moves `at` to its start.
 template <char kElement>

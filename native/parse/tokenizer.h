@@ -24,6 +24,8 @@ class Tokenizer {
   /// Sets the text whose lines will be cut. It must be followed by `kPadding` readable bytes.
   void load(std::string_view text, bool simd);
 
+  bool unusual() const { return masks_.unusual; }
+
   /// The end of the line that starts at `begin`, without its newline.
   size_t lineEnd(size_t begin) const {
     return std::min(masks_.newlines.nextSet(begin, text_.size()), text_.size());

@@ -17,7 +17,6 @@ export const SNIFF_BYTES = 4096;
 type Packing = 'gzip' | 'zstd' | 'xz' | 'bzip2' | 'tar' | 'zip';
 
 const MAGICS: [Packing, RegExp][] = [
-  ['tar', /^.{296}(?:3[0-7]|20){6}.{206}7573746172/],
   ['gzip', /^1f8b08/],
   ['zstd', /^(?:28b52ffd|5.2a4d18)/],
   ['xz', /^fd377a585a00/],
@@ -26,11 +25,15 @@ const MAGICS: [Packing, RegExp][] = [
 ];
 
 export function packingOf(start: Buffer): Packing | undefined {
-  // Each of them has a byte that text has not, so a log that looks like one is not taken for it.
-  const hex = start.toString('hex', 0, 262);
-  return MAGICS.find(
-    ([name, magic]) => magic.test(hex) && (name !== 'tar' || start.subarray(0, 512).includes(0)),
-  )?.[0];
+  // A tar's header also has NUL bytes and an octal checksum, which text with its magic would lack.
+  if (
+    start.toString('latin1', 257, 262) === 'ustar' &&
+    start.subarray(100, 157).includes(0) &&
+    /^[0-7 ]{6}/.test(start.toString('latin1', 148, 154))
+  )
+    return 'tar';
+  const hex = start.toString('hex', 0, 10);
+  return MAGICS.find(([, magic]) => magic.test(hex))?.[0];
 }
 
 /** A file that is not packed any further, or a directory. It is valid until the next is asked for. */

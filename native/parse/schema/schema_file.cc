@@ -16,9 +16,9 @@ std::vector<SchemaFile::Rule> splitLines(std::string_view source) {
   std::vector<SchemaFile::Rule> rules;
   source = withoutByteOrderMark(source);
   for (size_t number = 1; !source.empty(); ++number) {
-    std::string_view line = source.substr(0, source.find('\n'));
-    source.remove_prefix(std::min(line.size() + 1, source.size()));
-    if (line.ends_with('\r')) line.remove_suffix(1);
+    const std::string_view line = source.substr(0, findLineEnd(source, 0));
+    source.remove_prefix(line.size());
+    source.remove_prefix(source.starts_with("\r\n") ? 2 : std::min<size_t>(source.size(), 1));
     const size_t begin = line.find_first_not_of(" \t");
     if (begin == std::string_view::npos || line.substr(begin).starts_with("//")) continue;
     size_t end = begin;
