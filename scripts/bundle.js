@@ -33,7 +33,7 @@ build({
   platform: 'node',
   target: 'node20.19',
   supported: { 'dynamic-import': false },
-  minifyWhitespace: true,
+  minify: true,
   lineLimit: 120,
   footer: { js: `/* This file includes commander.\n\n${licence}*/` },
 }).then(

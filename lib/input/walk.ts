@@ -1,6 +1,5 @@
 // Finds what the inputs name: directories are walked in the order of their names, and links followed.
 import { type Stats, statSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import { ClpError, codeOf, type ErrorHandler, reasonOf } from '../errors';
 import type { PathTest } from '../glob';
 import { encodeName, relativeParts } from '../names';
@@ -43,9 +42,9 @@ export async function* walk(
   parentIncluded = !options.include,
 ): AsyncGenerator<Found> {
   if (options.exclude?.(relativeParts(path))) return;
-  if (performance.now() - lastTurn > TURN_MS) {
-    await setImmediate();
-    lastTurn = performance.now();
+  if (Math.abs(Date.now() - lastTurn) > TURN_MS) {
+    await new Promise((resolve) => setImmediate(resolve));
+    lastTurn = Date.now();
   }
   const included = parentIncluded || options.include?.(relativeParts(path)) === true;
   const named = parents.length === 0;

@@ -10,6 +10,7 @@ import { listDirectory, syncDirectory } from './directory';
 import { publish } from './publish';
 
 const SUFFIX = '.writing';
+const EARLY_SYNC_BYTES = 2 << 20;
 /** The time of the last boot is worked out from the clock, which may have been corrected since. */
 const MAX_CLOCK_STEP_MS = 60_000;
 
@@ -62,6 +63,10 @@ export async function removeAbandoned(store: string): Promise<void> {
 }
 
 export class StagedFile {
+  #unsynced = 0;
+  /** Syncing starts early, so that little is left for `commit`, which gets any failure. */
+  #syncing: Promise<void> = Promise.resolve();
+
   private constructor(
     readonly path: string,
     private readonly directory: string,
@@ -98,6 +103,10 @@ export class StagedFile {
   async write(bytes: Buffer): Promise<void> {
     try {
       await this.file.writeFile(bytes);
+      if ((this.#unsynced += bytes.length) < EARLY_SYNC_BYTES) return;
+      this.#unsynced = 0;
+      this.#syncing = this.#syncing.then(() => this.file.datasync());
+      this.#syncing.catch(() => undefined);
     } catch (error) {
       throw ioError(`write ${this.path}`, error);
     }
@@ -108,6 +117,7 @@ export class StagedFile {
     try {
       const created = (await this.file.stat()).mode & 0o777;
       if ((created & mode) !== created) await this.file.chmod(created & mode);
+      await this.#syncing;
       await this.file.sync();
       await publish(this.temporary, this.path, replace);
       await syncDirectory(dirname(this.path));
@@ -118,6 +128,7 @@ export class StagedFile {
 
   /** Must be called in the end, whether or not the file was committed. */
   async close(): Promise<void> {
+    await this.#syncing.catch(() => undefined);
     await this.file.close();
     await release(this.directory, basename(this.temporary));
   }

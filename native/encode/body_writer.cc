@@ -9,8 +9,6 @@ constexpr size_t kOwnFrameBytes = size_t{16} << 10;
 constexpr size_t kSharedFrameBytes = size_t{64} << 10;
 /// A part of this size gets entropy tables of its own within a shared frame.
 constexpr size_t kOwnTablesBytes = size_t{2} << 10;
-/// The level that stands for no compression.
-constexpr int kStore = 0;
 
 }  // namespace
 
@@ -22,11 +20,7 @@ uint32_t BodyWriter::reserveFrame() {
 void BodyWriter::pack(uint32_t index, std::string_view bytes, int level,
                       std::span<const uint32_t> breaks) {
   const size_t offset = packed_.size();
-  if (level == kStore) {
-    append(packed_, bytes);
-  } else {
-    packFrame(bytes, level, packed_, breaks);
-  }
+  packFrame(bytes, level, packed_, breaks);
   const std::string_view stored = view(packed_).substr(offset);
   frames_[index] = {static_cast<uint32_t>(bytes.size()), static_cast<uint32_t>(stored.size()),
                     checksum(stored), offset};
@@ -35,7 +29,7 @@ void BodyWriter::pack(uint32_t index, std::string_view bytes, int level,
 void BodyWriter::close(OpenFrame& frame, int level) {
   if (frame.index == kNone) return;
   const bool noise = &frame == &open_[static_cast<size_t>(PartKind::kNoise)];
-  pack(frame.index, view(frame.bytes), noise ? kStore : level, frame.breaks);
+  pack(frame.index, view(frame.bytes), noise ? kUnpacked : level, frame.breaks);
   frame.index = kNone;
   frame.bytes.clear();
   frame.breaks.clear();
@@ -46,7 +40,7 @@ Part BodyWriter::add(std::string_view bytes, PartKind kind, int level) {
   if (size == 0) return {};
   if (size >= kOwnFrameBytes) {
     const uint32_t index = reserveFrame();
-    pack(index, bytes, kind == PartKind::kNoise ? kStore : level, {});
+    pack(index, bytes, kind == PartKind::kNoise ? kUnpacked : level, {});
     return {index, 0, size};
   }
   OpenFrame& frame = open_[static_cast<size_t>(kind)];

@@ -11,11 +11,13 @@ namespace {
 
 class RecordKeyVisitor : public JsonVisitor {
  public:
-  RecordKeyVisitor(const uint64_t* values, SlotKey* keys) : values_(values), keys_(keys) {}
+  RecordKeyVisitor(const uint64_t* values, SlotKey* keys, KeyPrefixes& prefixes)
+      : values_(values), keys_(keys), prefixes_(prefixes) {}
 
   bool escapedKeys() const { return escaped_keys_; }
 
   bool key(std::string_view key) {
+    if (levels_.size() == 1) prefixes_.key(key);
     Level level = levels_.back();
     level.path = combineHashes(level.path, hashPadded(key));
     for (const char byte : key) {
@@ -61,6 +63,7 @@ class RecordKeyVisitor : public JsonVisitor {
 
   const uint64_t* values_;
   SlotKey* keys_;
+  KeyPrefixes& prefixes_;
   size_t slot_ = 0;
   std::vector<Level> levels_{1};
   /// The first plain string in an object of an array. In [{"name":"rows","value":7}, ...] it says
@@ -86,8 +89,9 @@ uint64_t TextKeys::next(std::string_view literal) {
   return key_;
 }
 
-RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, SlotKey* keys) {
-  RecordKeyVisitor visitor(values, keys);
+RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, SlotKey* keys,
+                          KeyPrefixes& prefixes) {
+  RecordKeyVisitor visitor(values, keys, prefixes);
   if (!scanRecord(text, JsonText::kTemplate, visitor)) return RecordForm::kInvalid;
   return visitor.escapedKeys() ? RecordForm::kEscapedKeys : RecordForm::kPlainKeys;
 }

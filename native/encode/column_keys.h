@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "encode/key_prefixes.h"
+
 namespace clp {
 
 /// Keys for the slots of some text, in order: each is the text just before the slot, reaching back
@@ -28,6 +30,8 @@ enum class RecordForm : uint8_t { kInvalid, kEscapedKeys, kPlainKeys };
 
 /// Keys the slots of a JSON record by their full path, and by the text before them in their string.
 /// `text` is as a template's, with 16 readable bytes after it, and `values` are those of one row.
-RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, SlotKey* keys);
+/// The same pass gives the top-level keys to `prefixes`.
+RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, SlotKey* keys,
+                          KeyPrefixes& prefixes);
 
 }  // namespace clp

@@ -19,8 +19,8 @@ class KeyPrefixes : public JsonVisitor {
   }
 
   /// `record` must be followed by `kPadding` readable bytes.
-  void add(std::string_view record, JsonText kind) {
-    if (prefixes_.size() <= kMaxPrefixes) scanRecord(record, kind, *this);
+  void add(std::string_view record) {
+    if (prefixes_.size() <= kMaxPrefixes) scanRecord(record, JsonText::kReal, *this);
   }
 
   /// For text that may have fields.
@@ -34,11 +34,12 @@ class KeyPrefixes : public JsonVisitor {
     return all;
   }
 
-  // For the scanner.
+  /// Takes a top-level key. It is for the scanner too.
   bool key(std::string_view key) {
     const auto plain = [](char c) { return c >= ' ' && c <= '~' && c != '.' && c != '\\'; };
     key = key.substr(0, kMaxSize);
-    prefixes_.intern({key.begin(), std::ranges::find_if_not(key, plain)});
+    if (prefixes_.size() <= kMaxPrefixes)
+      prefixes_.intern({key.begin(), std::ranges::find_if_not(key, plain)});
     return false;
   }
 

@@ -11,6 +11,7 @@ namespace {
 struct TimeLikeVisitor : JsonVisitor {
   std::vector<std::string_view>& found;
   bool named = false;
+  bool met_list = false;
 
   bool key(std::string_view key) {
     constexpr size_t kMaxFound = 8;
@@ -19,11 +20,14 @@ struct TimeLikeVisitor : JsonVisitor {
                                   return key.size() >= end.size() &&
                                          equalsLowerCase(key.substr(key.size() - end.size()), end);
                                 });
-    return found.size() < kMaxFound;
+    return found.size() < kMaxFound && (found.empty() || !met_list);
   }
   static bool done() { return true; }
-  /// The items of a list are about other things.
-  static bool enter(JsonKind kind) { return kind == JsonKind::kObject; }
+  /// The items of a list are about other things. They are slow to pass, so one ends the search.
+  bool enter(JsonKind kind) {
+    met_list = kind == JsonKind::kArray;
+    return !met_list;
+  }
   void value(JsonKind kind, std::string_view text, bool /*in_array*/) {
     if (std::exchange(named, false) && kind <= JsonKind::kBare) found.push_back(text);
   }

@@ -128,7 +128,7 @@ void RowBuilder::addRecord(Row row, std::string_view whole, EventState& event) {
   Skeleton& skeleton = block_.skeletons[id];
   if (!in_one_skeleton) {
     meaning = records_.read(whole, *profile_, event.recent);
-    if (meaning) block_.key_prefixes.add(whole, JsonText::kReal);
+    if (meaning) block_.key_prefixes.add(whole);
   } else {
     if (!skeleton.record_form) studyRecord(id, row.text, values);
     if (skeleton.record_form != RecordForm::kInvalid) {
@@ -165,13 +165,13 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
                             (end - block_.slot_keys.size()));
   }
   const std::string_view text = view(template_text_);
-  skeleton.record_form = keyRecordSlots(text, values, &block_.slot_keys[skeleton.first_slot]);
+  skeleton.record_form =
+      keyRecordSlots(text, values, &block_.slot_keys[skeleton.first_slot], block_.key_prefixes);
   // A time has colons, so outside a string it is not the bare scalar that its slot passes for.
   JsonVisitor nobody;
   if (!plain_slots && !scanRecord(line, JsonText::kReal, nobody))
     skeleton.record_form = RecordForm::kInvalid;
   if (skeleton.record_form != RecordForm::kInvalid) {
-    block_.key_prefixes.add(text, JsonText::kTemplate);
     skeleton.record_plan = records_.plan(text, kinds_, block_.times);
   }
 }

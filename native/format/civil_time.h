@@ -4,6 +4,7 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 namespace clp {
@@ -36,6 +37,19 @@ inline bool exists(CivilDate date) { return toChrono(date).ok(); }
 
 inline int64_t daysOf(CivilDate date) {
   return std::chrono::sys_days(toChrono(date)).time_since_epoch().count();
+}
+
+/// The same for a date of the years 0 to 9999 that may not exist. It is quicker than the two calls.
+inline std::optional<int64_t> daysIfExists(CivilDate date) {
+  // Counted from March, so that a leap day comes last.
+  constexpr std::array<uint16_t, 13> kDaysBefore = {0,   306, 337, 0,   31,  61, 92,
+                                                    122, 153, 184, 214, 245, 275};
+  constexpr int64_t kDaysTo1970 = 719'468 + 146'097;
+  if (date.month - 1 >= 12 || (date.day - 1 >= 28 && !exists(date))) return {};
+  const auto year = static_cast<uint32_t>(date.year + 400 - (date.month <= 2 ? 1 : 0));
+  return int64_t{year * 365 + year / 4 - year / 100 + year / 400 + kDaysBefore[date.month] +
+                 date.day - 1} -
+         kDaysTo1970;
 }
 
 /// `days` must lie within about 30,000 years of 1970.

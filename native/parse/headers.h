@@ -16,13 +16,15 @@ class HeaderReader {
  public:
   /// `profile` must outlive this.
   explicit HeaderReader(const SourceProfile& profile)
-      : profile_(profile), own_rules_(profile.rules && profile.rules->startEvents()) {}
+      : profile_(profile),
+        own_rules_(profile.rules && profile.rules->startEvents()),
+        plain_(!own_rules_ && profile.format == nullptr && profile.epoch_field < 0) {}
 
   /// Empty if the line continues an event. `first` is what `readFirstStamp` finds in it, or null.
   /// The result is valid until the next call.
   std::optional<WrittenTime> read(std::string_view line, const Stamp* first) {
-    if (first != nullptr && first->begin == 0 && !own_rules_ && profile_.format == nullptr)
-      return WrittenTime{first};
+    if (plain_ && first == nullptr) return {};
+    if (plain_ && first->begin == 0) return WrittenTime{first};
     return own_rules_ ? readByRules(line, first) : readUsual(line, first, profile_.inner_stamps);
   }
   std::optional<WrittenTime> read(std::string_view line) {
@@ -36,6 +38,8 @@ class HeaderReader {
 
   const SourceProfile& profile_;
   bool own_rules_;
+  /// Only a stamp of the usual forms can start an event.
+  bool plain_;
   Stamp first_;
   Stamp other_;
 };

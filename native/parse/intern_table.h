@@ -31,6 +31,19 @@ inline uint64_t hashPadded(std::string_view bytes) {
   return mixBits(a + mixBits(b) * 3);
 }
 
+/// Both must be followed by 8 readable bytes. For short strings it is far quicker than `memcmp`.
+inline bool equalPadded(std::string_view a, std::string_view b) {
+  constexpr size_t kShort = 32;
+  if (a.size() != b.size()) return false;
+  if (a.size() > kShort) return a == b;
+  uint64_t different = 0;
+  size_t at = 0;
+  for (; at + 8 <= a.size(); at += 8) different |= load<uint64_t>(&a[at]) ^ load<uint64_t>(&b[at]);
+  const uint64_t mask = (uint64_t{1} << (8 * (a.size() - at))) - 1;
+  return (different | ((load<uint64_t>(a.data() + at) ^ load<uint64_t>(b.data() + at)) & mask)) ==
+         0;
+}
+
 /// The open-addressed index under both tables.
 class IdIndex {
  public:
@@ -103,8 +116,8 @@ class StringTable {
 
   /// `string` must be followed by 16 readable bytes.
   uint32_t intern(std::string_view string) {
-    const uint32_t id =
-        index_.findOrAdd(hashPadded(string), [&](uint32_t old) { return (*this)[old] == string; });
+    const uint32_t id = index_.findOrAdd(
+        hashPadded(string), [&](uint32_t old) { return equalPadded((*this)[old], string); });
     if (id + 1 == starts_.size()) {
       append(text_, string);
       starts_.push(static_cast<uint32_t>(text_.size()));

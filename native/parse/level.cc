@@ -35,9 +35,11 @@ constexpr auto kSpellings = std::to_array<Spelling>({
     {"dpanic", Level::kFatal},
 });
 
+constexpr std::array<std::string_view, 4> kLevelKeys = {"level", "lvl", "severity", "loglevel"};
+
 bool isLevelKey(std::string_view word) {
-  return std::ranges::any_of(std::array{"level", "lvl", "severity", "loglevel"},
-                             [word](const char* key) { return equalsLowerCase(word, key); });
+  return std::ranges::any_of(kLevelKeys,
+                             [word](std::string_view key) { return equalsLowerCase(word, key); });
 }
 
 Level levelOfLetter(char letter) {

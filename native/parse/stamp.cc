@@ -229,7 +229,7 @@ FormatKey formatKeyOf(std::string_view line, const Stamp& stamp) {
   return {byte(stamp.layout) | byte(stamp.digits) << 8 | byte(stamp.separator) << 16 |
               byte(stamp.hour_field) << 24 | byte(after_weekday) << 32 | byte(stamp.gap) << 40 |
               byte(stamp.order) << 48,
-          {word(0), word(8)}};
+          word(0), word(8)};
 }
 
 TimeFormat formatOf(std::string_view line, const Stamp& stamp) {

@@ -59,11 +59,10 @@ struct Stamp {
   /// Seconds since 1970, taking the year from `assumed_year` if the text has none. Second 60 and
   /// 24:00:00 roll over. Empty if there is no such time, or int64 nanoseconds cannot hold it.
   std::optional<int64_t> seconds(int assumed_year) const {
-    const CivilDate date{year < 0 ? assumed_year : year, month, day};
     const bool midnight = hour == 24 && minute == 0 && second == 0;
-    if (!exists(date) || (hour > 23 && !midnight) || minute > 59 || second > 60) return {};
-    const int64_t result =
-        daysOf(date) * kSecondsPerDay + (hour * 3600 + minute * 60 + second - offset);
+    const std::optional<int64_t> days = daysIfExists({year < 0 ? assumed_year : year, month, day});
+    if (!days || (hour > 23 && !midnight) || minute > 59 || second > 60) return {};
+    const int64_t result = *days * kSecondsPerDay + (hour * 3600 + minute * 60 + second - offset);
     if (result < -kMaxSeconds || result > kMaxSeconds) return {};
     return result;
   }
@@ -89,7 +88,8 @@ size_t readZone(std::string_view line, size_t at, Stamp& stamp);
 /// Equal keys mean equal formats. Cheap to make, unlike the format.
 struct FormatKey {
   uint64_t shape = 0;
-  std::array<uint64_t, 2> suffix{};
+  uint64_t suffix = 0;
+  uint64_t more_suffix = 0;
 
   bool operator==(const FormatKey&) const = default;
 };

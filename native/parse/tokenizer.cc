@@ -15,13 +15,16 @@ uint64_t parseShort(const char* at, size_t size) {
   return (digits * 10000 + (digits >> 32)) & 0xffffffff;
 }
 
-/// Parses 1 to `kMaxDigits` digits.
-uint64_t parseDigits(const char* at, size_t size) {
-  if (size <= 8) return parseShort(at, size);
+/// Parses 9 to `kMaxDigits` digits.
+uint64_t parseLong(const char* at, size_t size) {
   const uint64_t low = parseShort(at + size - 8, 8);
   if (size <= 16) return parseShort(at, size - 8) * kPowersOfTen[8] + low;
   return parseShort(at, size - 16) * kPowersOfTen[16] +
          parseShort(at + size - 16, 8) * kPowersOfTen[8] + low;
+}
+
+[[gnu::always_inline]] inline uint64_t parseDigits(const char* at, size_t size) {
+  return size <= 8 ? parseShort(at, size) : parseLong(at, size);
 }
 
 /// Whether that many digits are sure to fit an int64.

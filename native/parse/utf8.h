@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "format/bytes.h"
+
 namespace clp {
 
 /// The size of the character at `text[at]`. A byte that starts no valid UTF-8 is one by itself.
@@ -33,6 +35,7 @@ inline bool isInsideCharacter(std::string_view text, size_t at) {
 
 inline bool isUtf8(std::string_view text) {
   for (size_t at = 0; at < text.size(); ++at) {
+    while (at + 8 < text.size() && (load<uint64_t>(&text[at]) & 0x8080808080808080) == 0) at += 8;
     if (static_cast<uint8_t>(text[at]) < 0x80) continue;
     const size_t size = characterSize(text, at);
     if (size == 1) return false;

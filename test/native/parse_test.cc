@@ -1,6 +1,8 @@
 #include "check.h"
 #include "parse/characters.h"
 #include "parse/level.h"
+#include "parse/schema/schema.h"
+#include "parse/time_slots.h"
 #include "support.h"
 
 namespace clp::test {
@@ -20,6 +22,108 @@ const Test kMasks("both scanners give each byte its class", [] {
       checkEqual((masks.newlines.window(at) & 1) != 0, text[at] == '\n', "newline at", at);
     }
   }
+});
+
+const Test kDays("both ways of counting days agree", [] {
+  for (int year = 0; year <= 9999; year += year < 1890 || year > 2110 ? 37 : 1) {
+    for (unsigned month = 0; month <= 13; ++month) {
+      for (unsigned day = 0; day <= 32; ++day) {
+        const CivilDate date{year, month, day};
+        check(daysIfExists(date) == (exists(date) ? std::optional(daysOf(date)) : std::nullopt),
+              year, month, day);
+      }
+    }
+  }
+});
+
+const Test kStamps("a stamp of any shape that gets a slot prints as it was written", [] {
+  constexpr std::array kParts = {"3", "03", "12", "21", "24", "2024", "Mar", "Fri"};
+  constexpr std::array kJoints = {"/", "-", ".", " ", "  ", ", ", ""};
+  constexpr std::array kGaps = {" ", "T", ", ", " - ", "\t", ":", "  "};
+  constexpr std::array kClocks = {"1:02:03", "01:02:03", "12:00:00", "13:59:59", "0:00:00"};
+  constexpr std::array kEnds = {"",
+                                ".120",
+                                ":120",
+                                ",120456",
+                                " PM",
+                                "AM",
+                                " pm",
+                                "\xe2\x80\xaf"
+                                "AM",
+                                "Z",
+                                " +05:30",
+                                " GMT+01:00",
+                                " CST",
+                                " 2024"};
+  Random random(11);
+  const auto pick = [&](const auto& items) { return items[random.below(items.size())]; };
+  size_t dated = 0;
+  TimeSlots slots;
+  for (int round = 0; round < 100'000; ++round) {
+    const std::string joint = pick(kJoints);
+    const Bytes bytes = padded(std::string(round % 7 == 0 ? "Fri " : "") + pick(kParts) + joint +
+                               pick(kParts) + joint + pick(kParts) + pick(kGaps) + pick(kClocks) +
+                               pick(kEnds) + pick(kEnds) + pick(kEnds));
+    const std::string_view line = view(bytes);
+    Stamp stamp;
+    if (round % 100 == 0) slots = {};
+    if (!readFirstStamp(line, line.size(), static_cast<DateOrder>(round % 3), stamp)) continue;
+    const std::optional<TimeSlot> slot = slots.slotOf(line, stamp, 2024);
+    if (!slot) continue;
+    std::array<char, 2 * kMaxPrintedValue> text{};
+    const char* end =
+        TimePrinter(slots.formats()[slot->kind.shape()]).print(text.data(), slot->ticks);
+    checkEqual(std::string_view(text.data(), end),
+               line.substr(stamp.printable_begin, stamp.end - stamp.printable_begin), line);
+    dated += stamp.dated ? 1 : 0;
+  }
+  check(dated > 5000, "only", dated, "were dated");
+});
+
+const Test kRules("any schema is compiled or refused, and finds only stretches of the line", [] {
+  constexpr std::array kPieces = {"a",
+                                  "é",
+                                  ".",
+                                  "\\d",
+                                  "\\",
+                                  "[",
+                                  "]",
+                                  "^",
+                                  "-",
+                                  "(",
+                                  ")",
+                                  "(?<n>",
+                                  "(?<timestamp>",
+                                  "|",
+                                  "*",
+                                  "+",
+                                  "?",
+                                  "{2}",
+                                  "{1,",
+                                  " ",
+                                  "\nx:",
+                                  "\nheader:",
+                                  "\ntimestamp:",
+                                  "\xff"};
+  Random random(12);
+  size_t found = 0;
+  for (int round = 0; round < 4000; ++round) {
+    std::string source = "delimiters: ，\nr:";
+    for (size_t left = 1 + random.below(6); left > 0; --left)
+      source += kPieces[random.below(kPieces.size())];
+    try {
+      const Schema schema(source);
+      const std::string line = "a é aa 1，a1 \xff -";
+      std::vector<Variable> variables;
+      schema.find(line, Schema::Purpose::kFields, variables);
+      for (const Variable& one : variables)
+        check(one.span.begin <= one.span.end && one.span.end <= line.size(), source);
+      found += variables.size();
+    } catch (const Error& error) {
+      check(std::string_view(error.what()).starts_with("line "), source, error.what());
+    }
+  }
+  check(found > 100, "only", found, "variables were found");
 });
 
 const Test kLevels("levels are found where they are set apart", [] {
