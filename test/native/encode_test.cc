@@ -1,6 +1,7 @@
 #include <set>
 
 #include "check.h"
+#include "parse/cuts.h"
 #include "support.h"
 
 namespace clp::test {
