@@ -79,7 +79,10 @@ export async function ifPresent<T>(work: Promise<T>): Promise<T | undefined> {
 }
 
 export function damaged(archive: string, what: string): ClpError {
-  return new ClpError('CLP_DAMAGED', `${archive} is damaged: ${what}`);
+  return new ClpError(
+    'CLP_DAMAGED',
+    `${archive} is damaged: ${what}. Copy it again, or save the rest with "clp repair"`,
+  );
 }
 
 export function newerFormat(archive: string, what: string): ClpError {

@@ -8,8 +8,10 @@ export {
 } from './archive/compress';
 export { decompress, type DecompressOptions, type DecompressResult } from './archive/decompress';
 export type { ArchiveInfo, InfoOptions, SourceInfo } from './archive/info';
+export type { LostLines } from './archive/mender';
+export { repair, type RepairOptions, type RepairResult } from './archive/repair';
 export type { LogEvent } from './archive/search/event';
-export type { CountOptions, SearchOptions } from './archive/search/search';
+export type { CountOptions, EventsOptions, SearchOptions } from './archive/search/search';
 export type { SearchStats } from './archive/search/stats';
 export type { FieldInfo, HistogramBucket } from './archive/search/totals';
 export { ClpError, type ErrorCode } from './errors';

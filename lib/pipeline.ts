@@ -5,7 +5,7 @@ import { native } from './native';
  * However it ends, no work is still running by then, and `discard` has had each unused result.
  */
 export async function* mapAhead<Item, Result>(
-  items: AsyncIterable<Item>,
+  items: Iterable<Item> | AsyncIterable<Item>,
   width: number,
   work: (item: Item) => Promise<Result>,
   discard?: (result: Result) => void | Promise<void>,

@@ -1,5 +1,5 @@
 import { native } from '../native';
-import { checkStrings, invalid, type TolerantOptions } from '../options';
+import { checkCount, checkStrings, invalid, type TolerantOptions } from '../options';
 import { compileQuery } from '../query/query';
 import type { Duration } from '../query/time';
 import { inputBytesOf, isFirstOfFile, sumOf } from './catalog';
@@ -9,7 +9,7 @@ import { type LogEvent, StoredEvent } from './search/event';
 import type { FieldLayout } from './search/field-printer';
 import { fieldsOf } from './search/fields';
 import { type Layout, Printer } from './search/printer';
-import { type CountOptions, Search, type SearchOptions } from './search/search';
+import { type CountOptions, type EventsOptions, Search, type SearchOptions } from './search/search';
 import {
   countBy,
   type FieldInfo,
@@ -29,8 +29,21 @@ const QUERY_OPTIONS: Record<keyof PrintOptions, true> = {
   lines: true, since: true, until: true, minLevel: true, source: true, labels: true, limit: true,
   before: true, after: true, fields: true, csv: true, format: true, sourceNames: true,
   lineNumbers: true, color: true, threads: true, signal: true, onError: true, onWarning: true,
-  onStats: true, timezone: true, unwrap: true,
+  onStats: true, timezone: true, unwrap: true, sort: true, reverse: true,
 };
+
+// prettier-ignore
+const EVENTS_OPTIONS: Record<keyof EventsOptions, true> = {
+  skip: true, since: true, until: true, timezone: true, source: true, labels: true, limit: true,
+  fields: true, threads: true, signal: true, onError: true, onStats: true,
+};
+
+/** A misspelt option would silently give another answer. */
+function checkNames(options: object, known: object): void {
+  const unknown = Object.keys(options).find((name) => !Object.hasOwn(known, name));
+  if (unknown !== undefined)
+    throw invalid('an option', `one of ${Object.keys(known).join(', ')}`, unknown);
+}
 
 export interface VerifyResult {
   /** The blocks that are intact, and what they hold. */
@@ -41,8 +54,10 @@ export interface VerifyResult {
 
 /** One or more archives, open for reading. Any number of calls may run at once. */
 export interface Archive {
-  /** The matching events, in stored order. Leaving the loop stops the search. */
+  /** The matching events, in stored order unless sorted. Leaving the loop stops the search. */
   search(query?: Query<SearchOptions>, options?: SearchOptions): AsyncIterableIterator<LogEvent>;
+  /** All events in stored order, from some place on. The blocks before it are not decoded. */
+  events(options?: EventsOptions): AsyncIterableIterator<LogEvent>;
   /** The same events as grep would print them, or their fields, in chunks of whole lines. */
   print(query?: Query<PrintOptions>, options?: PrintOptions): AsyncIterableIterator<Buffer>;
   count(query?: Query<CountOptions>, options?: CountOptions): Promise<number>;
@@ -79,11 +94,24 @@ class OpenArchive implements Archive {
     this.#defaults = defaults;
   }
 
-  async *search(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
-    const options = this.#merge(query, more);
+  search(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
+    return this.#events(() => this.#merge(query, more));
+  }
+
+  events(given: EventsOptions = {}): AsyncGenerator<LogEvent> {
+    return this.#events(() => {
+      checkNames(given, EVENTS_OPTIONS);
+      return { ...this.#defaults, ...given };
+    });
+  }
+
+  /** The options are checked at the first step, so that every failure is a rejection. */
+  async *#events(optionsOf: () => SearchOptions & EventsOptions): AsyncGenerator<LogEvent> {
+    const options = optionsOf();
+    const skip = checkCount('skip', options.skip, 0);
     const names = checkStrings('fields', options.fields ?? []);
     const search = await this.#start(options, names);
-    for await (const hits of search.hits(true)) {
+    for await (const hits of search.hits(true, skip)) {
       for (const unit of hits.units) {
         const event = new StoredEvent(hits, unit);
         if (options.fields) {
@@ -178,10 +206,7 @@ class OpenArchive implements Archive {
       ...(isText ? { text: query } : (query as Options)),
       ...more,
     };
-    // A misspelt option would silently give another answer.
-    const unknown = Object.keys(options).find((name) => !Object.hasOwn(QUERY_OPTIONS, name));
-    if (unknown !== undefined)
-      throw invalid('an option', `one of ${Object.keys(QUERY_OPTIONS).join(', ')}`, unknown);
+    checkNames(options, QUERY_OPTIONS);
     return options as Options;
   }
 
@@ -195,8 +220,7 @@ class OpenArchive implements Archive {
       color = false,
       sourceNames = await this.#hasSeveralSources(),
     } = options;
-    const separated = options.before !== undefined || options.after !== undefined;
-    return new Printer(search.query, { sourceNames, lineNumbers, color }, separated);
+    return new Printer(search.query, { sourceNames, lineNumbers, color });
   }
 
   async #hasSeveralSources(): Promise<boolean> {

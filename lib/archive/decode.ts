@@ -1,11 +1,11 @@
 // Decodes whole blocks, for `decompress` and `verify`.
 import { BLOCK_BYTES } from '../input/batcher';
-import { native } from '../native';
+import { native, type Workers } from '../native';
 import { checkThreads, type TolerantOptions } from '../options';
 import { BufferPool } from '../pipeline';
 import { type SourcePart, sumOf } from './catalog';
 import type { Collection } from './collection';
-import type { StoredBlock } from './reader';
+import type { BlockContent, StoredBlock } from './reader';
 
 export interface DecodedBlock {
   block: StoredBlock;
@@ -30,6 +30,23 @@ function cutIntoRuns(block: StoredBlock, text: Buffer, pairs: Uint32Array): Deco
   return runs;
 }
 
+/** The usual size of the buffers that `decodeBlock` takes. */
+export const DECODED_BYTES = BLOCK_BYTES + native.decodeSlack;
+
+/** The caller gives `buffer` back to the pool. */
+export async function decodeBlock(
+  block: StoredBlock,
+  { head, body, originals: stored }: BlockContent,
+  workers: Workers,
+  pool: BufferPool,
+): Promise<DecodedBlock & { buffer?: Buffer }> {
+  const originals = Buffer.from(stored);
+  if (block.parts.length === 0) return { block, runs: [], originals };
+  const buffer = await pool.take(sumOf(block.parts, 'bytes') + native.decodeSlack);
+  const pairs = await block.run(native.decode(workers, head, body, buffer));
+  return { block, buffer, runs: cutIntoRuns(block, buffer, pairs), originals };
+}
+
 /** Yields the wanted blocks, each checked against all its checksums. */
 export async function* decodeBlocks(
   collection: Collection,
@@ -37,21 +54,13 @@ export async function* decodeBlocks(
   options: TolerantOptions,
 ): AsyncGenerator<DecodedBlock> {
   const threads = checkThreads(options);
-  const pool = new BufferPool(Infinity, BLOCK_BYTES + native.decodeSlack);
+  const pool = new BufferPool(Infinity, DECODED_BYTES);
   const workers = native.openWorkers(threads);
-  const decode = async (block: StoredBlock): Promise<DecodedBlock & { buffer?: Buffer }> => {
-    const { bytes, head, body, ...rest } = await block.readWhole();
-    const originals = Buffer.from(rest.originals);
-    if (block.parts.length === 0) return { block, runs: [], originals };
-    const buffer = await pool.take(sumOf(block.parts, 'bytes') + native.decodeSlack);
-    const pairs = await block.run(native.decode(workers, head, body, buffer));
+  const decode = async (block: StoredBlock) => {
+    const { bytes, ...content } = await block.readWhole();
+    const decoded = await decodeBlock(block, content, workers, pool);
     native.free(bytes);
-    return {
-      block,
-      buffer,
-      runs: cutIntoRuns(block, buffer, pairs),
-      originals,
-    };
+    return decoded;
   };
   try {
     yield* collection.mapBlocks(options, threads + 1, decode, {

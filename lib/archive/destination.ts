@@ -35,7 +35,11 @@ export class Destination {
     private readonly store: Stats | undefined,
   ) {}
 
-  static async open(target: string, mode: WriteMode): Promise<Destination> {
+  static async open(
+    target: string,
+    mode: WriteMode,
+    remedy = 'use --append to add to it, or --force to replace it',
+  ): Promise<Destination> {
     const found = await statOf(target);
     if (found?.isDirectory() || !target.endsWith(ARCHIVE_SUFFIX)) {
       if (found && !found.isDirectory()) {
@@ -50,7 +54,7 @@ export class Destination {
       return new Destination(target, 'create', await statOf(target));
     }
     if (mode === 'create' && (await ifPresent(lstat(encodeName(target))))) {
-      throw alreadyExists(target, 'use --append to add to it, or --force to replace it');
+      throw alreadyExists(target, remedy);
     }
     await makeDirectory(dirname(target));
     // A link to an archive stays a link.

@@ -14,7 +14,7 @@ import {
 
 const VERSION = 1;
 const FILE_MAGIC = Buffer.from('\x89CLPN\r\n\x1a', 'latin1');
-const BLOCK_MAGIC = Buffer.from('\xf5CLPBLK\xc1', 'latin1');
+export const BLOCK_MAGIC = Buffer.from('\xf5CLPBLK\xc1', 'latin1');
 const FOOTER_MAGIC = Buffer.from('\xf5CLPEND\xc1', 'latin1');
 
 export const FILE_HEADER_BYTES = 16;
@@ -37,6 +37,8 @@ export interface BlockEntry extends Catalog {
   maxTime: bigint;
 }
 
+export type BlockHeader = Omit<BlockEntry, keyof Catalog>;
+
 const WORD_FIELDS = [
   'catalogBytes',
   'headBytes',
@@ -48,9 +50,9 @@ const WORD_FIELDS = [
   'originalsChecksum',
 ] as const;
 
-export const headOffset = (block: BlockEntry): number =>
+export const headOffset = (block: BlockHeader): number =>
   block.offset + BLOCK_HEADER_BYTES + block.catalogBytes;
-export const blockEnd = (block: BlockEntry): number =>
+export const blockEnd = (block: BlockHeader): number =>
   headOffset(block) + block.headBytes + block.bodyBytes + block.originalsBytes;
 
 /** Ends a header or the footer with the checksum of its other bytes. */
@@ -120,6 +122,34 @@ export function encodeBlockHeader(block: BlockEntry): Buffer {
   return seal(bytes);
 }
 
+/** Gives undefined if the bytes, which lie at `offset`, are no intact header. */
+export function decodeBlockHeader(bytes: Buffer, offset: number): BlockHeader | undefined {
+  if (
+    bytes.length !== BLOCK_HEADER_BYTES ||
+    !bytes.subarray(0, 8).equals(BLOCK_MAGIC) ||
+    !isSealed(bytes)
+  )
+    return undefined;
+  const words = WORD_FIELDS.map((field, i) => [field, bytes.readUInt32LE(8 + 4 * i)]);
+  const [minTime, maxTime] = [20, 12].map((back) =>
+    bytes.readBigInt64LE(BLOCK_HEADER_BYTES - back),
+  );
+  return { offset, minTime, maxTime, ...Object.fromEntries(words) } as BlockHeader;
+}
+
+/** Gives undefined if the catalog is damaged. */
+export function decodeCatalog(header: BlockHeader, bytes: Buffer): BlockEntry | undefined {
+  if (native.checksum(bytes) !== header.catalogChecksum) return undefined;
+  try {
+    return loadEntry(
+      { ...(JSON.parse(unpackSized(bytes).toString()) as object), ...header },
+      header.offset,
+    );
+  } catch {
+    return undefined;
+  }
+}
+
 /** A block's item in the index. As text it takes far less memory, until the index is written. */
 export function encodeIndexEntry(block: BlockEntry): Buffer {
   const times = { minTime: String(block.minTime), maxTime: String(block.maxTime) };
@@ -144,7 +174,7 @@ export function decodeFooter(
   size: number,
 ): { indexOffset: number; indexChecksum: number } {
   if (bytes.length < FOOTER_BYTES || !bytes.subarray(0, 8).equals(FOOTER_MAGIC)) {
-    throw damaged(archive, 'it has no footer, so it was cut short or added to; copy it again');
+    throw damaged(archive, 'it has no footer, so it was cut short or added to');
   }
   const indexOffset = size - FOOTER_BYTES - Number(bytes.readBigUInt64LE(8));
   if (!isSealed(bytes) || indexOffset < FILE_HEADER_BYTES)

@@ -29,22 +29,34 @@ export class ArchiveReader {
 
   /** Takes over `source`. The caller is the reader's first user. */
   static async open(source: ByteSource): Promise<ArchiveReader> {
-    const { name, size } = source;
     try {
-      const [header, footer] = await Promise.all([
+      const [header, entries] = await Promise.allSettled([
         source.read(0, FILE_HEADER_BYTES),
-        source.read(Math.max(size - FOOTER_BYTES, 0), FOOTER_BYTES),
+        ArchiveReader.readIndex(source),
       ]);
-      checkFileHeader(name, header);
-      const { indexOffset, indexChecksum } = decodeFooter(name, footer, size);
-      const index = await source.read(indexOffset, size - FOOTER_BYTES - indexOffset);
-      if (native.checksum(index) !== indexChecksum)
-        throw damaged(name, "its index's checksum is wrong");
-      return new ArchiveReader(source, decodeIndex(name, index, indexOffset));
+      if (header.status === 'rejected') throw header.reason;
+      checkFileHeader(source.name, header.value);
+      if (entries.status === 'rejected') throw entries.reason;
+      return new ArchiveReader(source, entries.value);
     } catch (error) {
       await source.close();
       throw error;
     }
+  }
+
+  static async readIndex(source: ByteSource): Promise<BlockEntry[]> {
+    const { name, size } = source;
+    const footer = await source.read(Math.max(size - FOOTER_BYTES, 0), FOOTER_BYTES);
+    const { indexOffset, indexChecksum } = decodeFooter(name, footer, size);
+    const index = await source.read(indexOffset, size - FOOTER_BYTES - indexOffset);
+    if (native.checksum(index) !== indexChecksum)
+      throw damaged(name, "its index's checksum is wrong");
+    return decodeIndex(name, index, indexOffset);
+  }
+
+  /** For blocks that are found in another way. The caller keeps `source`. */
+  static withoutIndex(source: ByteSource): ArchiveReader {
+    return new ArchiveReader(source, []);
   }
 
   /** Adds a user, who must call `release`. */
@@ -58,6 +70,8 @@ export class ArchiveReader {
     if (--this.#users === 0) await this.source.close();
   }
 }
+
+export type BlockContent = Record<'head' | 'body' | 'originals', Buffer>;
 
 export class StoredBlock {
   /** The sources that have bytes in the block, as the addon numbers them. */
@@ -91,22 +105,21 @@ export class StoredBlock {
   }
 
   /** Reads the block, and checks every byte of it. */
-  async readWhole(): Promise<{ bytes: Buffer; head: Buffer; body: Buffer; originals: Buffer }> {
+  async readWhole(): Promise<BlockContent & { bytes: Buffer }> {
     const { entry } = this;
     const bytes = await this.archive.source.read(entry.offset, blockEnd(entry) - entry.offset);
     if (!bytes.subarray(0, BLOCK_HEADER_BYTES).equals(encodeBlockHeader(entry))) {
       throw this.damaged('the header differs from the index');
     }
     const headAt = headOffset(entry) - entry.offset;
-    const bodyAt = headAt + entry.headBytes;
-    const originalsAt = bodyAt + entry.bodyBytes;
     this.#checked(bytes.subarray(BLOCK_HEADER_BYTES, headAt), entry.catalogChecksum, 'catalog');
-    return {
-      bytes,
-      head: this.#checked(bytes.subarray(headAt, bodyAt), entry.headChecksum, 'head'),
-      body: this.#checked(bytes.subarray(bodyAt, originalsAt), entry.bodyChecksum, 'body'),
-      originals: this.#checked(bytes.subarray(originalsAt), entry.originalsChecksum, 'originals'),
-    };
+    return { bytes, ...this.#split(bytes.subarray(headAt)) };
+  }
+
+  /** Reads and checks what the index does not repeat. */
+  async readContent(): Promise<BlockContent> {
+    const start = headOffset(this.entry);
+    return this.#split(await this.archive.source.read(start, blockEnd(this.entry) - start));
   }
 
   /** Awaits a job on this block, and names the block in its failure. */
@@ -124,6 +137,20 @@ export class StoredBlock {
 
   get #where(): string {
     return `in the block at byte ${this.entry.offset}, `;
+  }
+
+  #split(content: Buffer): BlockContent {
+    const { entry } = this;
+    const originalsAt = entry.headBytes + entry.bodyBytes;
+    return {
+      head: this.#checked(content.subarray(0, entry.headBytes), entry.headChecksum, 'head'),
+      body: this.#checked(
+        content.subarray(entry.headBytes, originalsAt),
+        entry.bodyChecksum,
+        'body',
+      ),
+      originals: this.#checked(content.subarray(originalsAt), entry.originalsChecksum, 'originals'),
+    };
   }
 
   #checked(bytes: Buffer, checksum: number, what: string): Buffer {

@@ -87,7 +87,7 @@ export class ArchiveWriter {
         parts.push(part);
       }
       first = end;
-      await this.#addBlock(block, parts, encodeOriginals(originals));
+      await this.addBlock(block, parts, encodeOriginals(originals));
       catalogs.push(parts);
     }
     return catalogs.flat();
@@ -157,8 +157,9 @@ export class ArchiveWriter {
     };
   }
 
-  async #addBlock(
-    { head, body, minTime, maxTime, keyPrefixes }: EncodedBlock,
+  /** It may free `head` and `body`. */
+  async addBlock(
+    { head, body, minTime, maxTime, keyPrefixes }: Omit<EncodedBlock, 'sources'>,
     sources: SourcePart[],
     originals: Buffer,
   ): Promise<void> {

@@ -9,6 +9,7 @@ import { defineCompress } from './compress';
 import { defineDecompress } from './decompress';
 import { defineInfo } from './info';
 import { EXIT_ERROR, fail, watchOutput } from './output';
+import { defineRepair } from './repair';
 import { defineSearch } from './search';
 import { defineVerify } from './verify';
 
@@ -34,7 +35,14 @@ Examples:
   clp search logs.clp 'timeout after * ms' --since 2h
   clp decompress logs.clp restored`,
     );
-  for (const define of [defineCompress, defineSearch, defineDecompress, defineInfo, defineVerify]) {
+  for (const define of [
+    defineCompress,
+    defineSearch,
+    defineDecompress,
+    defineInfo,
+    defineVerify,
+    defineRepair,
+  ]) {
     define(program);
   }
   watchOutput();

@@ -21,6 +21,8 @@ export interface SearchFlags {
   invertMatch?: boolean;
   lines?: boolean;
   unwrap?: boolean;
+  sort?: 'time';
+  reverse?: boolean;
   timezone?: string;
   since?: string;
   until?: string;
@@ -115,6 +117,12 @@ export function addSearchFlags(command: Command): Command {
     .option('-c, --count', 'print only the total number of matches')
     .option('-l, --files-with-matches', 'print only the names of sources with a match')
     .option('-m, --max-count <n>', 'stop after this many matches in all', parseCount)
+    .addOption(
+      new Option('--sort <order>', 'merge sources and archives by time, the oldest first').choices([
+        'time',
+      ]),
+    )
+    .option('--reverse', 'sort by time, the newest first; with -m, it stops early')
     .option('-n, --line-number', 'print line numbers')
     .option('-A, --after-context <n>', 'also print this many events after each match', parseCount)
     .option('-B, --before-context <n>', 'also print this many events before each match', parseCount)
@@ -160,6 +168,8 @@ export function optionsOf(flags: SearchFlags, text: string[] | undefined): Print
     invert: flags.invertMatch,
     lines: flags.lines,
     unwrap: flags.unwrap,
+    sort: flags.sort,
+    reverse: flags.reverse,
     timezone: flags.timezone,
     since: flags.since ?? flags.tge,
     until: flags.until ?? (flags.tle === undefined ? undefined : flags.tle + 1),

@@ -26,11 +26,11 @@ struct Segment {
 
 /// An event whose bounds, time and level are known.
 struct GivenEvent {
-  uint32_t size;
-  uint32_t source;
+  uint32_t size = 0;
+  uint32_t source = 0;
   /// `ends_line` follows from the text, and `line_goes_on` is for the last row.
   RowTraits traits;
-  int64_t time;
+  int64_t time = 0;
 };
 
 /// What a block holds of one source.

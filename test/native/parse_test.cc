@@ -60,10 +60,12 @@ const Test kStamps("a stamp of any shape that gets a slot prints as it was writt
   size_t dated = 0;
   TimeSlots slots;
   for (int round = 0; round < 100'000; ++round) {
-    const std::string joint = pick(kJoints);
-    const Bytes bytes = padded(std::string(round % 7 == 0 ? "Fri " : "") + pick(kParts) + joint +
-                               pick(kParts) + joint + pick(kParts) + pick(kGaps) + pick(kClocks) +
-                               pick(kEnds) + pick(kEnds) + pick(kEnds));
+    const char* joint = pick(kJoints);
+    std::string written = round % 7 == 0 ? "Fri " : "";
+    for (const char* piece : {pick(kParts), joint, pick(kParts), joint, pick(kParts), pick(kGaps),
+                              pick(kClocks), pick(kEnds), pick(kEnds), pick(kEnds)})
+      written += piece;
+    const Bytes bytes = padded(written);
     const std::string_view line = view(bytes);
     Stamp stamp;
     if (round % 100 == 0) slots = {};

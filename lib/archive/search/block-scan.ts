@@ -197,7 +197,7 @@ export class BlockScan {
         : this.block.run(native.nextBatch(this.context.workers, scan));
       const settled = next?.catch(() => undefined);
       try {
-        yield new Hits(this.block, batch);
+        yield new Hits(this.block.parts, batch);
       } finally {
         await settled;
       }

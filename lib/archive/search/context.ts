@@ -33,6 +33,8 @@ function within(stretch: Stretch, begin: number, end: number): UnitRange[] {
 export class ContextFinder {
   readonly #trails = new Map<number, Trail>();
   #archive: ArchiveReader | undefined;
+  /** The unit that would follow the last one given. */
+  #next: { trail: Trail | undefined; position: number } | undefined;
 
   constructor(
     private readonly before: number,
@@ -67,12 +69,23 @@ export class ContextFinder {
           const isContext = (unit: number): boolean =>
             !ordinals.get(hits.part(unit))?.has(hits.ordinal(unit));
           hits.context = new Set(hits.units.filter(isContext));
+          hits.afterGap = new Set(hits.units.filter((unit) => this.#leaps(from, hits, unit)));
           yield hits;
         }
       } finally {
         if (picker !== scan) picker.close();
       }
     }
+  }
+
+  /** Must see each unit that is given, in order. */
+  #leaps(block: StoredBlock, hits: Hits, unit: number): boolean {
+    const last = this.#next;
+    const trail = this.#trails.get(hits.part(unit).id);
+    const position =
+      (trail?.recent.find((stretch) => stretch.block === block)?.begin ?? 0) + hits.ordinal(unit);
+    this.#next = { trail, position: position + 1 };
+    return last !== undefined && (last.trail !== trail || last.position !== position);
   }
 
   /** Moves a source's trail over one block, and adds the ranges to give to `wanted`. */

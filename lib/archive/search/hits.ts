@@ -2,21 +2,30 @@ import type { NativeBatch } from '../../native';
 import { levelOf, RECORD_BIT, TIMED_BIT } from '../../query/event-parts';
 import type { Level } from '../../query/query';
 import type { SourcePart } from '../catalog';
-import type { StoredBlock } from '../reader';
 
 /** The fields of `PrintedUnit` in native/query/unit_printer.h. */
-const [END, SOURCE, LINE, ORDINAL, TRAITS, FIELDS] = [0, 1, 2, 3, 4, 5];
+export const UNIT = { end: 0, source: 1, line: 2, ordinal: 3, traits: 4, fields: 5 } as const;
+const {
+  end: END,
+  source: SOURCE,
+  line: LINE,
+  ordinal: ORDINAL,
+  traits: TRAITS,
+  fields: FIELDS,
+} = UNIT;
 
-/** Some results from one block. Each is a unit: an event, or a line of one. */
+/** Some results. Each is a unit: an event, or a line of one. */
 export class Hits {
   /** The units of the batch that are results, in order. The methods take one of these. */
   units: number[];
-  /** Those that are only there as context. */
+  /** Those that are only there as context, and those that do not follow on from the result before. */
   context: ReadonlySet<number> | undefined;
+  afterGap: ReadonlySet<number> | undefined;
   #fields: string[] | undefined;
 
   constructor(
-    readonly block: StoredBlock,
+    /** As the batch numbers them. */
+    readonly parts: readonly SourcePart[],
     readonly batch: NativeBatch,
   ) {
     this.units = new Array<number>(batch.units.length / FIELDS);
@@ -35,13 +44,13 @@ export class Hits {
     return this.batch.text.subarray(this.start(unit), this.end(unit));
   }
 
-  /** The number of its source in the block. */
+  /** The number of its source among `parts`. */
   source(unit: number): number {
     return this.batch.units[unit * FIELDS + SOURCE];
   }
 
   part(unit: number): SourcePart {
-    return this.block.part(this.source(unit));
+    return this.parts[this.source(unit)];
   }
 
   isRecord(unit: number): boolean {
@@ -62,12 +71,6 @@ export class Hits {
   /** How many units of its source come before it in the block. */
   ordinal(unit: number): number {
     return this.batch.units[unit * FIELDS + ORDINAL];
-  }
-
-  /** How many units of its source come before it in the archive. */
-  position(unit: number, lines: boolean): number {
-    const part = this.part(unit);
-    return (lines ? part.line - 1 : part.event) + this.ordinal(unit);
   }
 
   level(unit: number): Level | undefined {

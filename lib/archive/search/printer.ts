@@ -2,7 +2,6 @@
 import { encodeName } from '../../names';
 import { native } from '../../native';
 import type { CompiledQuery } from '../../query/query';
-import type { ArchiveReader } from '../reader';
 import type { Hits } from './hits';
 
 export interface Layout {
@@ -18,40 +17,24 @@ export interface Layout {
 const [CONTEXT, AFTER_GAP] = [1, 2];
 
 export class Printer {
-  /** The unit that would follow the last one. */
-  #next: { archive: ArchiveReader; id: number; position: number } | undefined;
-
-  /** With `separated`, "--" stands between units that are not neighbours. */
   constructor(
     private readonly query: CompiledQuery,
     private readonly layout: Required<Layout>,
-    private readonly separated: boolean,
   ) {}
 
   print(hits: Hits): Buffer {
     const shown = new Uint32Array(2 * hits.units.length);
     hits.units.forEach((unit, i) => {
       shown[2 * i] = unit;
-      if (!this.separated) return;
+      if (!hits.context) return;
       shown[2 * i + 1] =
-        (hits.context?.has(unit) ? CONTEXT : 0) | (this.#follows(hits, unit) ? 0 : AFTER_GAP);
+        (hits.context.has(unit) ? CONTEXT : 0) | (hits.afterGap?.has(unit) ? AFTER_GAP : 0);
     });
     return native.layOut(hits.batch, shown, {
       ...this.layout,
-      sources: hits.block.parts.map(({ name, line }) => ({ name: encodeName(name), line })),
+      sources: hits.parts.map(({ name, line }) => ({ name: encodeName(name), line })),
       highlights: Uint32Array.from(this.layout.color ? this.#highlights(hits) : []),
     });
-  }
-
-  #follows(hits: Hits, unit: number): boolean {
-    const last = this.#next;
-    const [{ archive }, { id }, position] = [
-      hits.block,
-      hits.part(unit),
-      hits.position(unit, this.query.lines),
-    ];
-    this.#next = { archive, id, position: position + 1 };
-    return !last || (last.archive === archive && last.id === id && last.position === position);
   }
 
   *#highlights(hits: Hits): Generator<number> {

@@ -1,6 +1,7 @@
 // Runs a query over the blocks of a collection, several at a time, and keeps their order.
+import { ClpError } from '../../errors';
 import { native, type Tally, type TallySpec, type UnitRange } from '../../native';
-import { checkCount, checkThreads, type TolerantOptions } from '../../options';
+import { checkChoice, checkCount, checkThreads, type TolerantOptions } from '../../options';
 import { type CompiledQuery, type QueryOptions } from '../../query/query';
 import type { SourcePart } from '../catalog';
 import type { Collection } from '../collection';
@@ -23,11 +24,34 @@ export interface SearchOptions extends CountOptions {
   after?: number;
   /** The values to pick from each event, by path, such as `req.method`. */
   fields?: readonly string[];
+  /** Merge all sources and archives by time, the oldest first. Matches without a time come last. */
+  sort?: 'time';
+  /** Sort by time, the newest first. */
+  reverse?: boolean;
+}
+
+export interface EventsOptions extends Pick<
+  SearchOptions,
+  | 'since'
+  | 'until'
+  | 'timezone'
+  | 'source'
+  | 'labels'
+  | 'limit'
+  | 'fields'
+  | 'onStats'
+  | keyof TolerantOptions
+> {
+  /** Begin after this many of the events that pass the filters. */
+  skip?: number;
 }
 
 /** One run of one query. */
 export class Search {
   #remaining: number;
+  /** The matches that are still to be skipped. */
+  #unwanted = 0;
+  readonly #sorted: boolean;
 
   constructor(
     private readonly collection: Collection,
@@ -35,14 +59,27 @@ export class Search {
     private readonly options: SearchOptions,
   ) {
     this.#remaining = query.limit;
+    if (options.sort !== undefined) checkChoice('sort', options.sort, ['time']);
+    this.#sorted = options.sort !== undefined || options.reverse === true;
   }
 
-  async *hits(withTimes: boolean): AsyncGenerator<Hits> {
+  /** `skip` is for a query that chooses only by time and by source. */
+  async *hits(withTimes: boolean, skip = 0): AsyncGenerator<Hits> {
     const before = checkCount('before', this.options.before, 0);
     const after = checkCount('after', this.options.after, 0);
+    const surrounded = this.options.before !== undefined || this.options.after !== undefined;
+    if (this.#sorted) {
+      if (surrounded)
+        throw new ClpError(
+          'CLP_INVALID_ARGUMENT',
+          'context follows the order of its source, so it cannot be sorted by time',
+        );
+      yield* this.#inTimeOrder();
+      return;
+    }
     let finder: ContextFinder | undefined;
-    for await (const [scan, context] of this.#scans('list', withTimes, before + after > 0)) {
-      if (before + after > 0) finder ??= new ContextFinder(before, after, context);
+    for await (const [scan, context] of this.#scans('list', withTimes, surrounded, skip)) {
+      if (surrounded) finder ??= new ContextFinder(before, after, context);
       const matches = this.#limited(scan);
       for await (const hits of finder?.surround(scan, matches) ?? matches) {
         yield hits;
@@ -75,6 +112,12 @@ export class Search {
   }
 
   async *tallies(spec: TallySpec): AsyncGenerator<[StoredBlock, Tally]> {
+    if (this.#sorted && this.#remaining !== Infinity) {
+      throw new ClpError(
+        'CLP_INVALID_ARGUMENT',
+        'counts cannot be limited to the oldest or newest matches; use since or until',
+      );
+    }
     // Only this side knows which units a regular expression or a limit leaves.
     const picked = this.query.regex !== undefined || this.#remaining !== Infinity;
     for await (const [scan] of this.#scans(picked ? 'list' : spec, false)) {
@@ -100,6 +143,7 @@ export class Search {
     if (this.#remaining === 0) return;
     for await (const hits of scan.matches()) {
       this.options.signal?.throwIfAborted();
+      this.#unwanted -= hits.units.splice(0, this.#unwanted).length;
       hits.units.length = Math.min(hits.units.length, this.#remaining);
       this.#remaining -= hits.units.length;
       yield hits;
@@ -112,16 +156,12 @@ export class Search {
     goal: Goal,
     withTimes: boolean,
     everyBlock = false,
+    skip = 0,
   ): AsyncGenerator<[BlockScan, ScanContext]> {
     const threads = checkThreads(this.options);
     const collection = await this.collection.listed(this.options);
-    const context = {
-      query: this.query,
-      workers: native.openWorkers(threads),
-      stats: emptyStats(),
-      withTimes,
-      replaced: new ReplacedLines(collection),
-    };
+    const context = this.#open(collection, withTimes);
+    let skippedBlocks = 0;
     // Blocks differ widely in cost, so enough are started to keep every thread busy past a slow one.
     const scans = collection.mapBlocks(
       this.options,
@@ -133,17 +173,59 @@ export class Search {
           : scan.prepare(goal);
       },
       {
-        wanted: (block) => everyBlock || passesIndex(block, context),
+        wanted: (block) => skippedBlocks-- <= 0 && (everyBlock || passesIndex(block, context)),
         dispose: (scan) => {
           scan.close();
         },
       },
     );
     try {
+      if (skip > 0) {
+        const { findStart } = await import('./skipping');
+        ({ blocks: skippedBlocks, events: this.#unwanted } = await findStart(
+          collection,
+          skip,
+          context,
+          this.options,
+        ));
+      }
       for await (const scan of scans) yield [scan, context];
     } finally {
-      native.closeWorkers(context.workers);
-      this.options.onStats?.(context.stats);
+      this.#close(context);
     }
+  }
+
+  async *#inTimeOrder(): AsyncGenerator<Hits> {
+    const { SORT_BYTES, TimeOrder } = await import('./time-order');
+    const { options } = this;
+    const settings = {
+      ...options,
+      threads: checkThreads(options),
+      reverse: options.reverse ?? false,
+      sortBytes: SORT_BYTES,
+    };
+    const collection = await this.collection.listed(options);
+    const context = this.#open(collection, true);
+    try {
+      yield* new TimeOrder(context, settings).hits(collection);
+    } finally {
+      this.#close(context);
+    }
+  }
+
+  #open(collection: Collection, withTimes: boolean): ScanContext {
+    const workers = native.openWorkers(checkThreads(this.options));
+    return {
+      query: this.query,
+      workers,
+      stats: emptyStats(),
+      withTimes,
+      replaced: new ReplacedLines(collection),
+    };
+  }
+
+  #close({ workers, stats }: ScanContext): void {
+    native.closeWorkers(workers);
+    this.options.onStats?.(stats);
   }
 }

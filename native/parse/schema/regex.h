@@ -54,7 +54,7 @@ struct RuleFault {
 struct ParsedRegex {
   Regex regex;
   /// It has something that the old schema syntax lacks.
-  bool needs_new_syntax;
+  bool needs_new_syntax = false;
 };
 
 /// `dot` is what "." matches, and `source` must be UTF-8. Throws `RuleFault`.
