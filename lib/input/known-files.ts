@@ -1,6 +1,7 @@
 // What a store holds already, and what that makes of a file that is offered to it.
-import { constants, type Stats } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { createReadStream, type Stats } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
 import { encodeName } from '../names';
 import { digestOf, type Fingerprint, newHash, openingsOf } from './fingerprint';
 import { SNIFF_BYTES } from './packing/unpack';
@@ -27,18 +28,14 @@ const MAX_NAMES_TRIED = 16;
 
 /** Whether another file than `current` is at the known one's path, and still begins as that did. */
 async function isStillThere(known: KnownFile, current: Stats): Promise<boolean> {
-  const file = await open(encodeName(known.name), constants.O_RDONLY | constants.O_NONBLOCK).catch(
+  const path = encodeName(known.name);
+  const stats = await stat(path).catch(() => undefined);
+  if (!stats?.isFile() || isSameFile(stats, current) || stats.size < known.fileBytes) return false;
+  // If it cannot be read, it may be.
+  const start = await buffer(createReadStream(path, { end: SNIFF_BYTES - 1 })).catch(
     () => undefined,
   );
-  try {
-    const stats = await file?.stat();
-    if (!file || !stats?.isFile() || isSameFile(stats, current) || stats.size < known.fileBytes)
-      return false;
-    const { buffer, bytesRead } = await file.read(Buffer.alloc(SNIFF_BYTES));
-    return openingsOf(buffer.subarray(0, bytesRead)).includes(known.opening);
-  } finally {
-    await file?.close();
-  }
+  return !start || openingsOf(start).includes(known.opening);
 }
 
 export class KnownFiles {

@@ -56,10 +56,14 @@ export function openStream(
   );
 }
 
+/** It is opened at the first read. */
+async function* readPipe(path: string): AsyncGenerator<Buffer> {
+  yield* createReadStream(encodeName(path));
+}
+
 export function openFound(found: Found, signal: AbortSignal | undefined): OpenInput {
   const { path, stats } = found;
-  if (!stats.isFile())
-    return { ...openStream(createReadStream(encodeName(path)), path, signal), ...factsOf(found) };
+  if (!stats.isFile()) return { ...openStream(readPipe(path), path, signal), ...factsOf(found) };
   let file: number;
   try {
     file = openSync(encodeName(path), 'r');

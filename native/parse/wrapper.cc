@@ -73,14 +73,21 @@ std::optional<WrappedLine> readWrapped(Wrapper wrapper, std::string_view line) {
 
 Wrapper wrapperOf(std::string_view start) {
   constexpr size_t kLongestLines = size_t{256} << 10;
+  constexpr size_t kDockerPieceBytes = size_t{16} << 10;
   start = start.substr(0, kLongestLines);
-  for (int lines = 0; lines < 2; ++lines) {
+  size_t shortest_piece = SIZE_MAX;
+  for (int others = 0; others < 2 && !start.empty();) {
     const std::string_view line = start.substr(0, start.find('\n'));
-    if (readDocker(line)) return Wrapper::kDocker;
     if (readCri(line)) return Wrapper::kCri;
+    // Shippers write records with the same keys, but never with the newline that ends a line.
+    const std::optional<WrappedLine> docker = readDocker(line);
+    if (docker && !docker->partial) return Wrapper::kDocker;
+    if (docker) shortest_piece = std::min(shortest_piece, docker->written.size());
+    others += docker ? 0 : 1;
     start.remove_prefix(std::min(line.size() + 1, start.size()));
   }
-  return Wrapper::kNone;
+  const bool long_first_line = shortest_piece >= kDockerPieceBytes && shortest_piece != SIZE_MAX;
+  return long_first_line ? Wrapper::kDocker : Wrapper::kNone;
 }
 
 }  // namespace clp

@@ -33,7 +33,7 @@ struct WrappedLine {
 /// Empty if the line, which has no newline, is not wrapped in that way.
 std::optional<WrappedLine> readWrapped(Wrapper wrapper, std::string_view line);
 
-/// Judges by the first two lines of a source, since the first may have lost its start.
+/// Judges by the first lines of a source. One of them may have lost its start.
 Wrapper wrapperOf(std::string_view start);
 
 /// Follows the lines of a source, so that no block ends between two pieces.

@@ -152,3 +152,14 @@ test('pod, namespace and container become labels where the path gives them', (t)
     'hello\n',
   );
 });
+
+test("a shipper's records with Docker's keys are not pieces, but those of a long first line are", async (t) => {
+  const space = new Workspace(t);
+  const shipped = await space.open(WRAPPERS.docker(0, 'stdout', 'a line', false).repeat(50));
+  assert.equal(await shipped.count({ unwrap: true }), 50);
+  const long = await space.open(
+    WRAPPERS.docker(0, 'stdout', 'x'.repeat(1 << 14), false).repeat(50) +
+      WRAPPERS.docker(0, 'stdout', '', true),
+  );
+  assert.deepEqual(await messagesOf(long, { unwrap: true }), ['x'.repeat(50 << 14)]);
+});
