@@ -35,7 +35,10 @@ async function isStillThere(known: KnownFile, current: Stats): Promise<boolean> 
   const start = await buffer(createReadStream(path, { end: SNIFF_BYTES - 1 })).catch(
     () => undefined,
   );
-  return !start || openingsOf(start).includes(known.opening);
+  if (!start) return true;
+  return known.fileBytes > start.length
+    ? openingsOf(start).includes(known.opening)
+    : digestOf(newHash().update(start.subarray(0, known.fileBytes))) === known.digest;
 }
 
 export class KnownFiles {

@@ -86,7 +86,7 @@ export class Sources {
       for await (const file of this.#files(input, included, settings)) {
         const verdict = verdicts.at(index++);
         if (verdict === 'stored') continue;
-        const source = await this.#sourceOf(file, verdict, known && stats).catch(
+        const source = await this.#sourceOf(file, verdict, Boolean(known && stats)).catch(
           (error: unknown) => {
             this.#report(error, settings.onError);
           },
@@ -163,7 +163,7 @@ export class Sources {
   async #sourceOf(
     { bytes, name, mtime, mode, permissions }: Unpacked,
     grownFrom: KnownFile | undefined,
-    forStore: unknown,
+    forStore: boolean,
   ): Promise<InputSource> {
     if (!bytes) return { name, mtime, mode, reader: undefined };
     const start = await bytes.peek(SNIFF_BYTES);

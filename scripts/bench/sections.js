@@ -58,8 +58,14 @@ function compress({ corpus, targets, runs }) {
   const [log, archive] = [corpus.log('text'), corpus.temporary('timed.clp')];
   const ours = (/** @type {number} */ threads, inputs = log) =>
     `${CLP} compress -qf --threads ${threads} ${archive} ${inputs}`;
-  const [zstd, one, two] = compare(
-    [`zstd -3 --single-thread -c ${log} >/dev/null`, ours(1), ours(2)],
+  const schema = quote(join(__dirname, 'schema.txt'));
+  const [zstd, one, two, ruled] = compare(
+    [
+      `zstd -3 --single-thread -c ${log} >/dev/null`,
+      ours(1),
+      ours(2),
+      ours(2, `${log} --schema ${schema}`),
+    ],
     runs,
   );
   const large = once(ours(2, Array(COPIES).fill(log).join(' ')));
@@ -70,6 +76,7 @@ function compress({ corpus, targets, runs }) {
       'zstd -3 --single-thread': zstd,
       'clp, 1 thread': one,
       'clp, 2 threads': two,
+      'clp, 2 threads, with a schema': ruled,
       'clp, 2 threads, ten times the input': large,
     }).map(([name, { wall, cpu, megabytes }]) => [
       name,
@@ -80,6 +87,7 @@ function compress({ corpus, targets, runs }) {
   );
   targets.add('CPU to compress text.log, times zstd -3', two.cpu / zstd.cpu, 'at most', 3);
   targets.add('Speed of two threads, times one', one.wall / two.wall, 'at least', 1.7);
+  targets.add('Speed with a schema, times without', two.wall / ruled.wall, 'at least', 0.5);
   targets.addPeak('compress', [two]);
   targets.addPeak('compress ten times the input', [large]);
 }

@@ -94,6 +94,16 @@ test('files that begin alike stay apart', async (t) => {
   assert.deepEqual(await restoredByName(space), files);
 });
 
+test('a short file is followed through rotation, though the next one begins almost alike', async (t) => {
+  const line = (word) => `2024-03-01 10:00:07 ${word}\n`;
+  const space = new Workspace(t, { 'logs/a': line('one') });
+  await run(space);
+  space.write('logs/a.1', line('one') + line('two'));
+  space.write('logs/a', line('three'));
+  await run(space);
+  assert.equal((await found(space, 'one')).length, 1);
+});
+
 test('a file that grows by any bytes has each line once, with its time and level, and comes back whole', async (t) => {
   for (let seed = 0; seed < 24; seed++) {
     const random = new Random(seed);
