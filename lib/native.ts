@@ -48,6 +48,7 @@ export interface SourceSummary {
   events: number;
   timedEvents: number;
   utf8: boolean;
+  piecesWait: boolean;
   /** The fields of `TimeForm` in native/parse/source_profile.h, for its first time. */
   timeFormat?: string;
   year?: number;

@@ -9,7 +9,8 @@ export interface SourcePart {
   /** The same in each block that has a part of the source, and unique within the archive. */
   id: number;
   name: string;
-  kind: 'file' | 'directory';
+  /** A `name` has no bytes. It is the new name of the file that it `follows`. */
+  kind: 'file' | 'directory' | 'name';
   labels: Labels;
   /** Milliseconds since 1970. */
   mtime: number;
@@ -35,7 +36,7 @@ export interface SourcePart {
   fileBytes?: number;
   digest?: string;
   opening?: number;
-  /** The file's last line has no newline, so that a tail may take its place. */
+  /** The file ends within a line, or between a container's pieces of one. A tail may replace that. */
   unfinished?: true;
   /** The source is the tail of a file: of this one, by `linkTo`, from this byte of its text on. */
   follows?: string;
@@ -61,7 +62,7 @@ const isTrue: Check = (value) => value === true;
 const CHECKS = {
   id: isCount,
   name: isString,
-  kind: (value) => value === 'file' || value === 'directory',
+  kind: (value) => value === 'file' || value === 'directory' || value === 'name',
   labels: isLabels,
   mtime: (value) => typeof value === 'number' && !Number.isNaN(new Date(value).getTime()),
   mode: (value) => value === null || isCount(value),

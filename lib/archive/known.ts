@@ -1,6 +1,6 @@
 // Reads what a store holds from the indexes of its own archives. Those of its datasets do not count.
 import { report } from '../errors';
-import { KnownFiles } from '../input/known-files';
+import { type KnownFile, KnownFiles } from '../input/known-files';
 import { openFile } from '../storage/byte-source';
 import { linkTo } from './catalog';
 import { ArchiveReader } from './reader';
@@ -10,6 +10,7 @@ export async function readKnownFiles(
   { signal, onWarning }: { signal: AbortSignal | undefined; onWarning: (message: string) => void },
 ): Promise<KnownFiles> {
   const known = new KnownFiles();
+  const byLink = new Map<string, KnownFile>();
   for (const path of paths) {
     signal?.throwIfAborted();
     try {
@@ -26,11 +27,12 @@ export async function readKnownFiles(
           unfinished = false,
         } = part;
         if (part.kind === 'directory') known.directories.add(name);
-        if (part.follows !== undefined) known.followed.add(part.follows);
+        const before = byLink.get(part.follows ?? '');
+        if (before && part.kind === 'name') before.name = name;
+        else if (before) known.followed.add(before.link);
         if (fileBytes === undefined || digest === undefined || opening === undefined) continue;
-        const newlines =
-          part.line - 1 + (part.bytes > 0 && unfinished ? part.lines - 1 : part.lines);
-        known.add({
+        const lines = part.line - 1 + (part.bytes > 0 && unfinished ? part.lines - 1 : part.lines);
+        byLink.set(linkTo(part), {
           name,
           fileBytes,
           digest,
@@ -38,7 +40,7 @@ export async function readKnownFiles(
           link: linkTo(part),
           encoding,
           offset,
-          newlines,
+          lines,
           unfinished,
         });
       }
@@ -48,5 +50,6 @@ export async function readKnownFiles(
       });
     }
   }
+  for (const file of byLink.values()) known.add(file);
   return known;
 }

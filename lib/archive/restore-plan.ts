@@ -48,6 +48,13 @@ class Planner {
       if (wanted) this.plan.directories.push(part);
       return;
     }
+    if (part.kind === 'name') {
+      const file = this.#open.get(part.follows ?? '');
+      if (!file) return;
+      file.source = { ...file.source, name: part.name };
+      file.wanted ||= wanted;
+      return;
+    }
     const key = keyOf(archive, part);
     const stretch = this.plan.stretches.get(key) ?? this.#begin(part);
     if (part.offset !== stretch.stored)

@@ -131,7 +131,7 @@ export class ArchiveWriter {
     return {
       id,
       name: source.name,
-      kind: source.reader ? 'file' : 'directory',
+      kind: source.reader ? 'file' : source.renames === undefined ? 'directory' : 'name',
       labels: source.labels ? { ...source.labels, ...labels } : labels,
       mtime: source.mtime,
       mode: source.mode ?? null,
@@ -151,8 +151,8 @@ export class ArchiveWriter {
       fileBytes: ending?.fileBytes,
       digest: ending?.digest,
       opening: ending?.opening,
-      unfinished: ending && !endsLine ? true : undefined,
-      follows: resumption?.follows,
+      unfinished: ending && (!endsLine || summary?.piecesWait) ? true : undefined,
+      follows: resumption?.follows ?? source.renames,
       followsAt: resumption?.offset,
     };
   }

@@ -29,7 +29,7 @@ export class Doubts {
         this.#say(
           source,
           'encoding',
-          `is not all valid ${source.encoding?.name ?? ''}. It is stored exactly; check --encoding`,
+          `is not all valid ${source.encoding?.name ?? ''}. It is stored exactly, but a search may miss those parts; check --encoding`,
         );
       }
       if (orderGuessed) {

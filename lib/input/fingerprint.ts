@@ -11,7 +11,7 @@ export interface Fingerprint {
   opening: number;
 }
 
-const MAX_OPENING_BYTES = 4096;
+export const MAX_OPENING_BYTES = 4096;
 
 export const newHash = (): Hash => createHash('sha256');
 

@@ -41,7 +41,7 @@ export async function resume(
 ): Promise<InputSource> {
   const text = new Peekable(source.reader);
   const opening = await text.peek(native.probeBytes);
-  const passed = await passLines(text, known.newlines, source);
+  const passed = await passLines(text, known.lines, source);
   let ahead = await text.peek(native.probeBytes);
   for (
     let size = ahead.length;
@@ -68,7 +68,7 @@ export async function resume(
   const again = window.subarray(window.length - repeated);
   text.unread(again);
   source.decoder?.takeOriginals(passed.length - again.length);
-  const line = known.newlines - native.countLines(again) + 1;
+  const line = known.lines - native.countLines(again) + 1;
   const resumption: Resumption = {
     follows: known.link,
     offset: text.position,

@@ -50,6 +50,8 @@ export interface InputSource extends FileFacts {
   decoder?: Decoder;
   fingerprinter?: Fingerprinter;
   resumption?: Resumption;
+  /** It is no file, but the new name of this known one, by `linkTo`. */
+  renames?: string;
 }
 
 /** Reads chunks of any size into the buffers that it is given. */

@@ -1,5 +1,4 @@
 // Turns inputs into sources of text: it walks, unpacks, leaves out what a store has, and decodes.
-import type { Stats } from 'node:fs';
 import { type ClpError, type ErrorHandler, report } from '../errors';
 import { matchesAlong } from '../glob';
 import { relativeParts } from '../names';
@@ -51,6 +50,22 @@ export class Sources {
 
   /** Each source can be read until the next is asked for. */
   async *of(inputs: readonly Input[]): AsyncGenerator<InputSource> {
+    const { known, settings } = this;
+    let any = false;
+    for await (const source of this.#sourcesIn(inputs)) {
+      any = true;
+      yield source;
+    }
+    // New names alone are not worth an archive. The next run finds them again.
+    for (const facts of any && known ? known.renames() : []) yield { ...facts, reader: undefined };
+    if (settings.encoding !== undefined && known?.encodingDiffered) {
+      settings.onWarning(
+        '--encoding does not change the files that the store has already; compress those into a new one',
+      );
+    }
+  }
+
+  async *#sourcesIn(inputs: readonly Input[]): AsyncGenerator<InputSource> {
     const { streamName, signal, onError } = this.settings;
     for (const input of inputs) {
       if (typeof input !== 'string') {
@@ -80,7 +95,7 @@ export class Sources {
     const stats = found?.stats.isFile() ? found.stats : undefined;
     try {
       const verdicts =
-        known && stats && !known.isEmpty ? await this.#judge(input, included, known, stats) : [];
+        known && found && stats && !known.isEmpty ? await this.#judge(input, found, known) : [];
       if (!verdicts) return;
       let index = 0;
       for await (const file of this.#files(input, included, settings)) {
@@ -101,22 +116,20 @@ export class Sources {
   }
 
   /** A verdict on each file in the input, or undefined if the store has them all. */
-  async #judge(
-    input: OpenInput,
-    included: boolean,
-    known: KnownFiles,
-    stats: Stats,
-  ): Promise<Verdict[] | undefined> {
+  async #judge(input: OpenInput, found: Found, known: KnownFiles): Promise<Verdict[] | undefined> {
     const verdicts: Verdict[] = [];
     const errors: ClpError[] = [];
     const quiet = { onError: (error: ClpError) => errors.push(error), onWarning: () => undefined };
-    for await (const { name, bytes } of this.#files(input, included, quiet)) {
+    for await (const { name, mtime, mode, bytes } of this.#files(input, found.included, quiet)) {
       if (!bytes) {
         verdicts.push(known.directories.has(name) ? 'stored' : undefined);
         continue;
       }
       const start = await bytes.peek(SNIFF_BYTES);
-      const verdict = await known.judge(name, bytes, this.#encodingOf(start)?.name, stats);
+      const verdict = await known.judge(
+        { name, mtime, mode, bytes, encoding: this.#encodingOf(start)?.name },
+        found,
+      );
       verdicts.push(verdict);
       if (verdict !== 'stored') continue;
       this.skipped++;

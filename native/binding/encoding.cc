@@ -22,6 +22,7 @@ Napi::Object fromSummary(Napi::Env env, const SourceSummary& summary) {
   object.Set("events", summary.events);
   object.Set("timedEvents", summary.timed_events);
   object.Set("utf8", summary.utf8);
+  object.Set("piecesWait", summary.pieces_wait);
   const TimeForm& form = summary.time_form;
   if (!form.format.empty()) object.Set("timeFormat", form.format);
   if (form.year) object.Set("year", *form.year);

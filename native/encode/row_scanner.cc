@@ -107,6 +107,7 @@ size_t RowScanner::scanSegment(std::string_view text, Segment& segment) {
   while (!rest.empty() && scanChunk(rest, splitter, segment.profile)) {
   }
   segment.state = splitter.state();
+  builder_.source().pieces_wait = pieces_.waits();
   return text.size() - rest.size();
 }
 

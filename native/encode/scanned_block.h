@@ -47,6 +47,8 @@ struct SourceSummary {
   /// That of its first time. Its format is empty if there is none.
   TimeForm time_form = {};
   bool utf8 = true;
+  /// It ends before the last piece of a container's line.
+  bool pieces_wait = false;
 };
 
 struct Skeleton {

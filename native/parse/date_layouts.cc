@@ -169,7 +169,9 @@ bool readRareLayout(const RareLayout& layout, const char* start, const char* at,
   }
   if (!startsWord(start, at)) return false;
   if (layout.trust == Trust::kDoubtful) {
-    const bool opens_line = at == start || (at == start + 1 && *start == '[');
+    const bool opens_line =
+        at == start ||
+        (*start == '[' && (at == start + 1 || (at == start + 3 && isUpper(start[1]))));
     if (!opens_line || !exists({stamp.year < 0 ? 2000 : stamp.year, stamp.month, stamp.day}))
       return false;
   } else if (layout.trust == Trust::kAmbiguous) {

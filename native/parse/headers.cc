@@ -8,13 +8,15 @@
 namespace clp {
 namespace {
 
-/// Redis's process and role, as in "1:M ", or Ruby's level, as in "I, [".
+/// Redis's process and role, as in "1:M ", or a level's letter, as in Ruby's "I, [" and Tornado's
+/// "[I ".
 bool isKnownPrefix(std::string_view prefix) {
   const std::string_view rest =
       prefix.substr(std::min(prefix.find_first_not_of("0123456789"), prefix.size()));
   return (rest.size() == 3 && rest != prefix && rest[0] == ':' && isUpper(rest[1]) &&
           rest[2] == ' ') ||
-         (prefix.size() == 4 && isUpper(prefix[0]) && prefix.ends_with(", ["));
+         (prefix.size() == 4 && isUpper(prefix[0]) && prefix.ends_with(", [")) ||
+         (prefix.size() == 3 && prefix[0] == '[' && isUpper(prefix[1]) && prefix[2] == ' ');
 }
 
 bool isDecoration(std::string_view prefix) {
@@ -55,6 +57,7 @@ std::optional<int64_t> epochInField(std::string_view line, size_t field) {
   // Pass a bracket, or a key such as "ts=".
   const char* value = std::find_if_not(at, end, isLetter);
   if (value < end && (*value == '=' || (value == at && *value == '['))) at = value + 1;
+  if (std::string_view(at, end).starts_with("audit(")) at += std::string_view("audit(").size();
   return epochOfText({at, end});
 }
 

@@ -96,6 +96,10 @@ bool isTag(std::string_view text) {
          (text[next] == '[' && std::ranges::all_of(tag, isUpper));
 }
 
+bool endsTime(std::string_view word) {
+  return word == "AM" || word == "PM" || word == "UTC" || word == "GMT";
+}
+
 /// A token of a line, with what surrounds it.
 struct Token {
   std::string_view word;
@@ -104,26 +108,32 @@ struct Token {
   std::string_view rest;
   /// The last token without digits.
   std::string_view previous_word;
+  /// A colon and a space come before it, as after syslog's tag.
+  bool after_colon = false;
 };
 
 /// Prose has words such as "error" too, so one in lower case needs to be set apart.
 Level levelOfToken(const Token& token) {
-  const auto& [word, offset, before, rest, previous_word] = token;
+  const auto& [word, offset, before, rest, previous_word, after_colon] = token;
   const char after = rest.empty() ? ' ' : rest[0];
   const bool keyed = isLevelKey(previous_word);
   if (word.size() == 1) {
     const bool first = previous_word.empty() && isBlank(before) && isTag(rest);
-    return first || keyed || (before == '[' && after == ']') ? levelOfLetter(word[0])
-                                                             : Level::kUnknown;
+    return first || keyed || (before == '[' && (after == ']' || (offset == 1 && after == ' ')))
+               ? levelOfLetter(word[0])
+               : Level::kUnknown;
   }
   if (offset == 0 && word == "fail" && after == ':') return Level::kError;  // .NET
   const bool first = previous_word.empty() && (after == ':' || after == '\t' || offset != 0) &&
                      isBlank(before) && !equalsLowerCase(word, "log");
-  const bool bracketed =
-      before == '[' || (before == '<' && after == '>') || (before == ':' && after == ']');
+  const bool bracketed = before == '[' || (before == '<' && after == '>') ||
+                         (before == '|' && after == '|') || (before == ':' && after == ']');
+  const bool introduced =
+      previous_word == "PHP" || (after_colon && after == ':' && !equalsLowerCase(word, "log"));
   if (!bracketed && equalsLowerCase(word, "note")) return Level::kUnknown;
-  return bracketed || keyed || first || std::ranges::all_of(word, isUpper) ? levelOfWord(word)
-                                                                           : Level::kUnknown;
+  return bracketed || keyed || first || introduced || std::ranges::all_of(word, isUpper)
+             ? levelOfWord(word)
+             : Level::kUnknown;
 }
 
 }  // namespace
@@ -164,15 +174,22 @@ FoundLevel levelOfLine(std::string_view line) {
     token.offset = static_cast<size_t>(at - line.data());
     at += word.size();
     token.rest = {at, end};
+    token.after_colon = line.substr(0, token.offset).ends_with(": ");
     Level level = Level::kUnknown;
     uint64_t number = 0;
     if (std::ranges::all_of(word, isLetter)) {
       level = levelOfToken(token);
-      token.previous_word = word;
+      if (!endsTime(word)) token.previous_word = word;
     } else if (after_key &&
                (token.before == '=' || line.substr(0, token.offset).ends_with("\":")) &&
                std::from_chars(word.data(), at, number).ptr == at) {
       return {levelOfNumber(number), true};
+    } else if (const size_t dot = word.rfind('.'); dot != std::string_view::npos &&
+                                                   token.rest.starts_with(':') &&
+                                                   std::ranges::none_of(word, isDigit)) {
+      // Monolog's "channel.ERROR:".
+      if (std::ranges::all_of(word.substr(dot + 1), isUpper))
+        level = levelOfWord(word.substr(dot + 1));
     } else {
       // PostgreSQL numbers its DEBUG.
       level = word.size() == 6 && word.starts_with("DEBUG") ? Level::kDebug

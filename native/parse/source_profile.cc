@@ -35,8 +35,8 @@ std::optional<int64_t> SourceProfile::followOn(const Stamp& stamp,
   }
   std::optional<int64_t> seconds = stamp.seconds(year);
   if (seconds && rules->zone && !stamp.zoned) {
-    seconds =
-        rules->zone->instantOf(*seconds, recent ? std::optional(recent->seconds) : std::nullopt);
+    const std::optional<int64_t> previous = recent ? std::optional(recent->seconds) : std::nullopt;
+    seconds = rules->zone->instantOf(*seconds, stamp.standard_time ? kMaxSeconds : previous);
   }
   if (!seconds || std::abs(*seconds) > kMaxSeconds) return {};
   recent = {*seconds, year};

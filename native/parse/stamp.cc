@@ -18,7 +18,8 @@ constexpr auto kZoneNames = std::to_array<ZoneName>({
     {"SGT", 480},   {"AEST", 600},  {"AEDT", 660}, {"NZST", 720}, {"NZDT", 780}, {"EST", -300},
     {"EDT", -240},  {"CDT", -300},  {"MST", -420}, {"MDT", -360}, {"PST", -480}, {"PDT", -420},
     {"AKST", -540}, {"AKDT", -480}, {"HST", -600}, {"AWST", 480}, {"ACST", 570}, {"ACDT", 630},
-    {"SAST", 120},  {"BRT", -180},  {"ICT", 420},  {"PKT", 300},
+    {"SAST", 120},  {"BRT", -180},  {"ICT", 420},  {"PKT", 300},  {"WIB", 420},  {"MYT", 480},
+    {"PHT", 480},   {"NPT", 345},   {"WAT", 60},
 });
 
 /// Reads what follows the seconds.
@@ -51,8 +52,10 @@ class SuffixReader {
     constexpr std::string_view kNarrowSpace = "\xe2\x80\xaf";
     const size_t gap = peek(0) == ' ' ? 1 : peek(0) == kNarrowSpace[0] ? kNarrowSpace.size() : 0;
     const char first = static_cast<char>(peek(gap) | 0x20);
-    if ((peek(gap + 1) | 0x20) != 'm' || (first != 'a' && first != 'p') || isAlnum(peek(gap + 2)) ||
-        stamp_.hour == 0 || stamp_.hour > 12 ||
+    const size_t dots = peek(gap + 1) == '.' && peek(gap + 3) == '.' ? 1 : 0;
+    const size_t end = gap + 2 + 2 * dots;
+    if ((peek(gap + 1 + dots) | 0x20) != 'm' || (first != 'a' && first != 'p') ||
+        isAlnum(peek(end)) || stamp_.hour == 0 || stamp_.hour > 12 ||
         (gap > 1 && line_.substr(at_, gap) != kNarrowSpace)) {
       return;
     }
@@ -60,7 +63,7 @@ class SuffixReader {
     stamp_.hour_field = stamp_.hour_field == 'H' ? 'I' : 'l';
     stamp_.irregular |= !isUpper(peek(gap)) || !isUpper(peek(gap + 1));
     stamp_.suffix_half = static_cast<uint32_t>(at_ + gap);
-    at_ += gap + 2;
+    at_ += end;
   }
 
   void readZone() {
@@ -107,6 +110,10 @@ class SuffixReader {
     if (!readTwoDigits(gap + 3 + colon, minutes)) {
       minutes = 0;
       size = gap + 3;
+      // Not the "-10" of "-10 degrees".
+      if (gap != 0 && hours >= 10 && peek(size) == ' ' && isLetter(peek(size + 1)) &&
+          !isUpper(peek(size + 1)))
+        return;
     }
     const bool another_clock = peek(size) == ':' && isDigit(peek(size + 1)) &&
                                isDigit(peek(size + 2)) && !isAlnum(peek(size + 3));
@@ -117,17 +124,30 @@ class SuffixReader {
     at_ += size;
   }
 
+  /// The "+8" of "GMT+8".
+  void readShortOffset() {
+    if ((peek(0) != '+' && peek(0) != '-') || !isDigit(peek(1)) || isAlnum(peek(2))) return;
+    const bool half = peek(2) == ':' && peek(3) == '3' && peek(4) == '0';
+    const auto seconds = static_cast<int32_t>(digitValue(peek(1)) * 3600 + (half ? 1800 : 0));
+    stamp_.offset = peek(0) == '-' ? -seconds : seconds;
+    at_ += half ? 5 : 2;
+  }
+
   void readZoneName(size_t gap) {
     const size_t size = isAlnum(peek(gap + 3)) ? 4 : 3;
     const char last = peek(gap + size - 1);
-    if ((last != 'T' && last != 'C' && last != 'K') || isAlnum(peek(gap + size))) return;
+    if ((last != 'T' && last != 'C' && last != 'K' && last != 'B') || isAlnum(peek(gap + size)))
+      return;
     const std::string_view name = line_.substr(at_ + gap, size);
+    stamp_.standard_time = name == "CST";
     for (const ZoneName& zone : kZoneNames) {
       if (zone.name != name) continue;
       stamp_.offset = zone.minutes * 60;
       stamp_.zoned = true;
       at_ += gap + size;
-      if (zone.minutes == 0 && size == 3 && (peek(0) == '+' || peek(0) == '-')) readOffset(0);
+      if (zone.minutes == 0 && size == 3 && (peek(0) == '+' || peek(0) == '-')) {
+        isDigit(peek(2)) ? readOffset(0) : readShortOffset();
+      }
       return;
     }
   }
@@ -206,6 +226,12 @@ bool readFirstStamp(std::string_view line, size_t limit, DateOrder order, Stamp&
 size_t readFraction(std::string_view line, size_t at, Stamp& stamp) {
   SuffixReader suffix(line, at, stamp);
   suffix.readFraction();
+  return suffix.position();
+}
+
+size_t readHalf(std::string_view line, size_t at, Stamp& stamp) {
+  SuffixReader suffix(line, at, stamp);
+  suffix.readHalf();
   return suffix.position();
 }
 

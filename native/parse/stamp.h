@@ -46,6 +46,8 @@ struct Stamp {
   char hour_field = 'H';
   bool dated = false;
   bool zoned = false;
+  /// It names no one zone, but says that daylight saving is off.
+  bool standard_time = false;
   bool has_weekday = false;
   /// The date's layout leaves the order of its numbers open.
   bool ambiguous = false;
@@ -83,6 +85,7 @@ bool readFirstStamp(std::string_view line, size_t limit, DateOrder order, Stamp&
 
 /// These read a part of a timestamp at `at`, and return where it ends, or `at` if there is none.
 size_t readFraction(std::string_view line, size_t at, Stamp& stamp);
+size_t readHalf(std::string_view line, size_t at, Stamp& stamp);
 size_t readZone(std::string_view line, size_t at, Stamp& stamp);
 
 /// Equal keys mean equal formats. Cheap to make, unlike the format.

@@ -122,6 +122,7 @@ class StepReader {
   /// Returns false if the text goes on as a longer number.
   bool finish() {
     if (isDigit(line_[at_ - 1]) && isDigit(peek())) return false;
+    if (half_ == 2) at_ = readHalf(line_, at_, stamp_);
     if (!stamp_.zoned) at_ = readZone(line_, at_, stamp_);
     if (half_ < 2 && stamp_.hour <= 12)
       stamp_.hour = static_cast<uint8_t>(stamp_.hour % 12 + 12 * half_);

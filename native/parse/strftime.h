@@ -19,8 +19,8 @@ class Strftime {
   /// The order of its day, month and year.
   DateOrder order() const;
 
-  /// Reads the timestamp that begins at `at`. A fraction after the seconds, and a zone at the end,
-  /// are read even if the format does not have them.
+  /// Reads the timestamp that begins at `at`. A fraction after the seconds, and PM or a zone at the
+  /// end, are read even if the format does not have them.
   bool readAt(std::string_view line, size_t at, DateOrder order, Stamp& stamp) const;
   /// Reads the first that begins before `limit`.
   bool readFirst(std::string_view line, size_t limit, DateOrder order, Stamp& stamp) const;

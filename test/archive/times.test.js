@@ -57,6 +57,14 @@ test('the usual timestamps give the time', async (t) => {
     '21/3/2024 10:00:07 x': '2024-03-21T10:00:07.000Z',
     '01.03.2024 10:00:07 x': '2024-03-01T10:00:07.000Z',
     '21-03-2024 10:00:07 x': '2024-03-21T10:00:07.000Z',
+    '2024-03-01 10:00:07 -10 degrees': '2024-03-01T10:00:07.000Z',
+    '2024-03-01 20:00:07 +10 [7] LOG:  x': '2024-03-01T10:00:07.000Z',
+    '2024-03-01 18:00:07 GMT+8 x': '2024-03-01T10:00:07.000Z',
+    '2024-03-01 15:30:07 UTC+5:30 x': '2024-03-01T10:00:07.000Z',
+    '2024-03-01 17:00:07 WIB x': '2024-03-01T10:00:07.000Z',
+    '2024-03-01 1:00:07 p.m. x': '2024-03-01T13:00:07.000Z',
+    '[I 240301 10:00:07 web:2271] x': '2024-03-01T10:00:07.000Z',
+    'type=SYSCALL msg=audit(1709287207.120:45): x': '2024-03-01T10:00:07.120Z',
     '24/03/01 10:00:07 INFO x': '2024-03-01T10:00:07.000Z',
     '1709287207 x': '2024-03-01T10:00:07.000Z',
     '1709287207.120 x': '2024-03-01T10:00:07.120Z',
@@ -173,6 +181,13 @@ test('a time with no zone follows the timezone, through daylight saving', async 
     '2024-03-01T10:00',
   ]);
 
+  assert.deepEqual(
+    await read(t, ['2024-11-03 01:30:00 CDT', '2024-11-03 01:40:00 CST'], {
+      timezone: 'America/Chicago',
+    }),
+    ['2024-11-03T06:30', '2024-11-03T07:40'],
+  );
+
   const archive = await archiveOf(t, linesOf(...stamps), { timezone });
   assert.deepEqual(
     await messagesOf(archive, { since: '2024-03-31 03:00', until: '2024-04-01', timezone }),
@@ -253,8 +268,8 @@ test('a timestamp format reads what date(1) writes by it', needs('date'), async 
     assert.equal((await archive.info()).sources[0].timeFormat, timestampFormat);
   }
   const timestampFormat = '%d/%m/%Y %H:%M:%S';
-  assert.deepEqual(await read(t, ['host 03/04/2024 10:00:00'], { timestampFormat }), [
-    '2024-04-03T10:00',
+  assert.deepEqual(await read(t, ['host 03/04/2024 10:00:00 PM'], { timestampFormat }), [
+    '2024-04-03T22:00',
   ]);
   assert.deepEqual(
     timesOf(await eventsOf(t, '{"time":"03/04/2024 10:00:00"}\n', { timestampFormat })),

@@ -146,3 +146,13 @@ test('a file that is not UTF-8 is stored exactly, with one warning', async (t) =
   const { inputBytes, sources } = JSON.parse(stdout.slice(1));
   assert.deepEqual([inputBytes, sources[0].encoding], [bytes.length, 'windows-1252']);
 });
+
+test('plain text that was added to UTF-16 gets a warning', async (t) => {
+  const bytes = Buffer.concat([Buffer.from('\ufeffone\r\n', 'utf16le'), Buffer.from('two.\r\n')]);
+  const warnings = [];
+  const path = await new Workspace(t).store(bytes, {
+    onWarning: (message) => warnings.push(message),
+  });
+  assert.match(warnings.join(), /not all valid utf-16le/);
+  assert.deepEqual(await restoredBytes(path), bytes);
+});

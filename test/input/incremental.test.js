@@ -94,14 +94,67 @@ test('files that begin alike stay apart', async (t) => {
   assert.deepEqual(await restoredByName(space), files);
 });
 
-test('a short file is followed through rotation, though the next one begins almost alike', async (t) => {
-  const line = (word) => `2024-03-01 10:00:07 ${word}\n`;
+test('a file is followed through rotation, though the next one begins almost alike', async (t) => {
+  const line = (word) => `${'banner\n'.repeat(999)}2024-03-01 10:00:07 ${word}\n`;
   const space = new Workspace(t, { 'logs/a': line('one') });
   await run(space);
   space.write('logs/a.1', line('one') + line('two'));
   space.write('logs/a', line('three'));
   await run(space);
   assert.equal((await found(space, 'one')).length, 1);
+});
+
+test('files are restored under the names that rotation has given them', async (t) => {
+  const space = new Workspace(t, { 'logs/a': 'one\n', 'logs/same': 'one\n' });
+  await run(space);
+  for (const rotation of [
+    'mv a a.1; echo two >a',
+    'mv a.1 a.2; gzip a.2; mv a a.1',
+    'echo three >a',
+    'echo more >>a.1',
+  ]) {
+    space.shell(`cd logs; ${rotation}`);
+    await run(space);
+  }
+  assert.deepEqual(await restoredByName(space), {
+    a: 'three\n',
+    'a.1': 'two\nmore\n',
+    'a.2': 'one\n',
+    same: 'one\n',
+  });
+  assert.equal(space.list('store').length, 4);
+});
+
+test('a copy or a gzip that is only half written doubles nothing', async (t) => {
+  const space = new Workspace(t, { 'logs/a': timedLines(0, 4000) });
+  await run(space);
+  space.write('logs/a', timedLines(0, 5000));
+  space.write('logs/a.1', timedLines(0, 4500));
+  space.write('logs/a.2.gz', gzipSync(timedLines(0, 5000)).subarray(0, 9000));
+  await assert.rejects(run(space), { message: /a.2.gz is cut short/ });
+  assert.equal((await found(space, 'job')).length, 5000);
+});
+
+test("a container's line is joined, though its pieces fall in two runs", async (t) => {
+  const space = new Workspace(t, { 'logs/a': '' });
+  for (const piece of ['F one', 'P hel', 'P lo wo', 'F rld', 'F two']) {
+    fs.appendFileSync(space.path('logs/a'), `2024-03-01T10:00:00.1Z stdout ${piece}\n`);
+    await run(space);
+  }
+  assert.deepEqual(
+    (await found(space, { unwrap: true })).map(({ message }) => message),
+    ['one', 'hello world', 'two'],
+  );
+  assert.deepEqual(await restoredByName(space), { a: space.read('logs/a') });
+});
+
+test('an encoding that comes too late for a stored file is warned of', (t) => {
+  const space = new Workspace(t, { 'logs/a': Buffer.from('caf\xe9\n', 'latin1') });
+  space.clp('compress', 'store', 'logs');
+  assert.match(
+    space.clp('compress', 'store', 'logs', '--encoding', 'latin1').stderr,
+    /--encoding does not change/,
+  );
 });
 
 test('a file that grows by any bytes has each line once, with its time and level, and comes back whole', async (t) => {

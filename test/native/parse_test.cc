@@ -53,6 +53,8 @@ const Test kStamps("a stamp of any shape that gets a slot prints as it was writt
                                 "Z",
                                 " +05:30",
                                 " GMT+01:00",
+                                " UTC+8",
+                                " p.m.",
                                 " CST",
                                 " 2024"};
   Random random(11);

@@ -27,8 +27,8 @@ export class ReplacedLines {
     const tails = new Map<string, number>();
     // The search itself reports what cannot be opened.
     for await (const { blocks } of this.collection.archives({ onError: () => undefined })) {
-      for (const { follows, offset, line } of blocks.flatMap(({ entry }) => entry.sources)) {
-        if (follows !== undefined && offset === 0) tails.set(follows, line);
+      for (const { kind, follows, offset, line } of blocks.flatMap(({ entry }) => entry.sources)) {
+        if (kind === 'file' && follows !== undefined && offset === 0) tails.set(follows, line);
       }
     }
     return tails;

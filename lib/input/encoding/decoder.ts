@@ -64,6 +64,8 @@ export class Decoder implements SourceReader {
     const decoded = this.codec.decode(bytes);
     const back = this.codec.encode(decoded);
     if (!back || !bytes.equals(back)) return undefined;
+    // No character has this number. It is a line end of plain text that was added to UTF-16.
+    this.faulty ||= decoded.includes('\u0a0d');
     const text = Buffer.from(decoded);
     this.#made += text.length;
     return text;
