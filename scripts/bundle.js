@@ -1,5 +1,6 @@
 // Bundles the command line into dist/clp.js. Node takes about half a millisecond to load each file,
-// and a search of a small archive takes less time than all of ours would.
+// and a search of a small archive takes less time than all of ours would. Even parsing code costs, so
+// what a search never runs is in dist/clp-writing.js.
 const { chmodSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { build } = require('esbuild');
@@ -20,23 +21,33 @@ const withoutSubprograms = {
   },
 };
 
-const outfile = join(root, 'dist/clp.js');
+/** @type {import('esbuild').Plugin} */
+const withoutWriting = {
+  name: 'without-writing',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/writing$/ }, () => ({
+      path: './clp-writing.js',
+      external: true,
+    }));
+  },
+};
+
 const licence = readFileSync(join(root, 'node_modules/commander/LICENSE'), 'utf8');
 
 build({
   absWorkingDir: root,
-  entryPoints: ['lib/cli/main.ts'],
-  outfile,
+  entryPoints: { clp: 'lib/cli/main.ts', 'clp-writing': 'lib/cli/writing.ts' },
+  outdir: 'dist',
   bundle: true,
   external: Object.keys(dependencies),
-  plugins: [withoutSubprograms],
+  plugins: [withoutSubprograms, withoutWriting],
   platform: 'node',
   target: 'node20.19',
   supported: { 'dynamic-import': false },
   minify: true,
   lineLimit: 120,
-  footer: { js: `/* This file includes commander.\n\n${licence}*/` },
+  footer: { js: `/* clp.js includes commander.\n\n${licence}*/` },
 }).then(
-  () => chmodSync(outfile, 0o755),
+  () => chmodSync(join(root, 'dist/clp.js'), 0o755),
   () => (process.exitCode = 1),
 );

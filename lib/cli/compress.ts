@@ -49,14 +49,13 @@ async function run(
   inputs: string[],
   { label, quiet, schemaPath, filesFrom, ...flags }: Flags,
 ): Promise<void> {
-  const { compress } = await import('../archive/compress');
+  const { compress, readFileList } = await import('./writing');
   if (flags.name !== undefined && !inputs.includes('-')) {
     throw new Error('--name names standard input, so one of the inputs must be -');
   }
   if ([...inputs, filesFrom].filter((input) => input === '-').length > 1)
     throw new Error('standard input can be read only once');
-  const listed =
-    filesFrom === undefined ? [] : await (await import('./file-list')).readFileList(filesFrom);
+  const listed = filesFrom === undefined ? [] : await readFileList(filesFrom);
   if (inputs.length + listed.length === 0) {
     throw new Error(
       filesFrom === undefined

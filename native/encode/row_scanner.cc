@@ -9,7 +9,7 @@ namespace clp {
 namespace {
 
 /// Text is classified in chunks of about this size, which stay in the first-level cache.
-constexpr size_t kChunkBytes = size_t{16} << 10;
+constexpr size_t kChunkBytes = size_t{14} << 10;
 /// A line with more slots than this is kept whole. Each slot of a new skeleton costs some 100
 /// bytes.
 constexpr size_t kMaxSlotsInRow = size_t{1} << 17;
@@ -18,12 +18,16 @@ constexpr size_t kMaxSlotsInRow = size_t{1} << 17;
 /// So a full block takes the rest of one, as cheaply as it can, up to this row.
 constexpr size_t kLastRow = kMaxRows - 2 * kMaxSpreadRecordLines;
 
-/// Whole rows from the start of `text`: those within `kChunkBytes`, or else up to the next end of
-/// one.
-std::string_view chunkOf(std::string_view text, EventSplitter& splitter) {
+/// Whole rows from the start of `text`, up to the first end of one past `kChunkBytes`. A very long
+/// line is a chunk by itself.
+std::string_view chunkOf(std::string_view text, bool within_line, EventSplitter& splitter) {
+  constexpr size_t kLongLine = size_t{1} << 20;
   if (text.size() <= kChunkBytes) return text;
-  if (const size_t newline = text.rfind('\n', kChunkBytes); newline != std::string_view::npos)
-    return text.substr(0, newline + 1);
+  // A search forwards is many times as fast as one backwards.
+  const std::string_view near = text.substr(0, within_line ? 2 * kChunkBytes : kLongLine);
+  size_t newline = near.find('\n', kChunkBytes);
+  if (newline == std::string_view::npos) newline = near.rfind('\n', kChunkBytes);
+  if (newline != std::string_view::npos) return text.substr(0, newline + 1);
   size_t end = 0;
   do {
     end += splitter.rowSize(text.substr(end));
@@ -144,7 +148,7 @@ inline size_t RowScanner::lineEnd(size_t begin) const {
 
 bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
                            const SourceProfile& profile) {
-  load(chunkOf(rest, splitter), !verbatim_ && !(tied_ && builder_.full()));
+  load(chunkOf(rest, tied_, splitter), !verbatim_ && !(tied_ && builder_.full()));
   for (size_t begin = 0; begin < loaded_.size();) {
     const size_t end =
         has_returns_ ? begin + splitter.rowSize(loaded_.substr(begin)) : lineEnd(begin);

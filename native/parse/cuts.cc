@@ -76,8 +76,10 @@ Cut findLastCut(std::string_view text, const SourceProfile& profile, const Event
   Cut cut{0, state, 0};
   const size_t last_header = findHeaderBefore(text, end, profile);
   size_t at = profile.sequential() ? 0 : last_header;
+  const bool has_returns = text.find('\r', at) != std::string_view::npos;
   while (at < text.size()) {
-    const std::string_view line = text.substr(at, splitter.rowSize(text.substr(at)));
+    const std::string_view line =
+        has_returns ? text.substr(at, splitter.rowSize(text.substr(at))) : lineAt(text, at);
     if (mayOpenSpreadRecord(line, splitter.state().open)) {
       EventState closed = splitter.state();
       closed.close();

@@ -1,0 +1,5 @@
+// What only the commands that write files need. scripts/bundle.js makes dist/clp-writing.js of this.
+export { compress } from '../archive/compress';
+export { decompress } from '../archive/decompress';
+export { repair } from '../archive/repair';
+export { readFileList } from './file-list';
