@@ -32,7 +32,8 @@ async function passLines(text: Peekable, lines: number, source: InputSource): Pr
 
 /**
  * If the stored part ends within a line, the tail begins again with the last event before it, which
- * that line may continue, so that no match is split. Otherwise it begins at the end, and inherits the last event's time and level.
+ * that line may continue, so that no match is split. Otherwise it begins at the end, and inherits
+ * the last event's time and level.
  */
 export async function resume(
   source: InputSource & { reader: SourceReader },
@@ -42,12 +43,11 @@ export async function resume(
   const text = new Peekable(source.reader);
   const opening = await text.peek(native.probeBytes);
   const passed = await passLines(text, known.lines, source);
-  let ahead = await text.peek(native.probeBytes);
-  for (
-    let size = ahead.length;
-    size === ahead.length && size > 0 && !source.fingerprinter?.checked;
-  )
-    ahead = await text.peek((size *= 2));
+  const ahead = await text.peek(native.probeBytes);
+  // Nothing is stored until the file is known to begin as it did when it was compared.
+  for (let size = native.probeBytes; !source.fingerprinter?.checked; size *= 2) {
+    if ((await text.peek(size)).length < size) break;
+  }
   if (source.fingerprinter?.checked !== known.digest) {
     throw new ClpError(
       'CLP_INPUT',

@@ -3,7 +3,14 @@ const { test } = require('node:test');
 const { gzipSync } = require('node:zlib');
 const { openArchive } = require('../..');
 const { Random } = require('../support/random');
-const { collect, needs, restoredBytes, timedLines, Workspace } = require('../support/workspace');
+const {
+  BIN,
+  collect,
+  needs,
+  restoredBytes,
+  timedLines,
+  Workspace,
+} = require('../support/workspace');
 
 const logOf = (word) =>
   `2024-03-01 10:00:07 WARN ${word} 5\r\n\tat ${word}\n{"time":1709287208000,"user":"${word}"}\n${timedLines(0, 3000)}2024-03-02 10:00:07 ERROR ${word}`;
@@ -155,4 +162,14 @@ test('plain text that was added to UTF-16 gets a warning', async (t) => {
   });
   assert.match(warnings.join(), /not all valid utf-16le/);
   assert.deepEqual(await restoredBytes(path), bytes);
+});
+
+test('a legacy encoding works in a Node that cannot require ES modules', (t) => {
+  const space = new Workspace(t, { a: Buffer.from('\x80\n', 'latin1') });
+  const flags = process.features.require_module ? ['--no-experimental-require-module'] : [];
+  assert.equal(
+    space.run(process.execPath, [...flags, BIN, 'c', 'a.clp', 'a', '--encoding', 'cp1252']).stderr,
+    '',
+  );
+  assert.equal(space.clp('search', 'a.clp').stdout, '€\n');
 });

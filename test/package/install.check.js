@@ -47,6 +47,18 @@ function assertUsable(space) {
     'took 12 ms\n',
   );
 
+  space.write('a.log', Buffer.from('caf\xe9\n', 'latin1'));
+  succeed(space, 'tar', ['-czf', 'a.tgz', 'a.log']);
+  succeed(space, 'node_modules/.bin/clp', [
+    'compress',
+    '-f',
+    'a.clp',
+    'a.tgz',
+    '--encoding',
+    'latin1',
+  ]);
+  assert.equal(succeed(space, 'node_modules/.bin/clp', ['search', 'a.clp']), 'café\n');
+
   const typed = `import { type LogEvent, openArchive } from 'clp-node';
     export async function first(): Promise<LogEvent | undefined> {
       const archive = await openArchive('api.clp');

@@ -1,4 +1,5 @@
 // Converts between an encoding and UTF-8. Node's own TextDecoder gets windows-1252 wrong.
+import { pathToFileURL } from 'node:url';
 import { invalid } from '../../options';
 
 export interface Codec {
@@ -15,10 +16,20 @@ export interface Codec {
 const MULTI_BYTE = ['big5', 'euc-jp', 'euc-kr', 'gb18030', 'gbk', 'iso-2022-jp', 'shift_jis'];
 const NEWLINE = Buffer.of(10);
 
+/** The library is an ES module, which Node 21 and early Node 22 cannot `require`. */
+async function load<Library>(file: string): Promise<Library> {
+  const path = require.resolve(`@exodus/bytes/${file}`);
+  if (process.features.require_module) return (await import(path)) as Library;
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the build turns `import` into `require`
+  const realImport = new Function('url', 'return import(url)') as (url: string) => Promise<Library>;
+  return realImport(pathToFileURL(path).href);
+}
+
 /** Returns the encoding's own name. */
 export async function checkEncoding(label: unknown): Promise<string | undefined> {
   if (label === undefined) return undefined;
-  const { normalizeEncoding } = await import('@exodus/bytes/encoding-lite.js');
+  const { normalizeEncoding } =
+    await load<typeof import('@exodus/bytes/encoding-lite.js')>('encoding-lite.js');
   const name = typeof label === 'string' ? normalizeEncoding(label) : null;
   if (name === null || name === 'replacement') {
     throw invalid(
@@ -51,13 +62,13 @@ async function legacy(name: string): Promise<Codec> {
   let encode: (text: string) => Uint8Array | undefined;
   const multiByte = MULTI_BYTE.includes(name);
   if (multiByte) {
-    const library = await import('@exodus/bytes/multi-byte.js');
+    const library = await load<typeof import('@exodus/bytes/multi-byte.js')>('multi-byte.js');
     [decode, encode] = [
       library.createMultibyteDecoder(name, true),
       library.createMultibyteEncoder(name),
     ];
   } else {
-    const library = await import('@exodus/bytes/single-byte.js');
+    const library = await load<typeof import('@exodus/bytes/single-byte.js')>('single-byte.js');
     [decode, encode] = [
       library.createSinglebyteDecoder(name, true),
       library.createSinglebyteEncoder(name),
