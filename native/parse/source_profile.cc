@@ -48,6 +48,7 @@ std::span<const Strftime> otherFormats() {
       Strftime("%A, %B %d, %Y %I:%M:%S %p"),
       Strftime("%B %d, %Y %I:%M:%S %p"),
       Strftime("%B %d, %Y %H:%M:%S"),
+      Strftime("%B %d, %Y %H:%M"),
       Strftime("%d %B %Y %H:%M:%S"),
       Strftime("%d-%b-%Y %H:%M:%S"),
       Strftime("%d-%b-%y %H:%M:%S"),

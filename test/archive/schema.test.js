@@ -14,7 +14,7 @@ delimiters: \t\r\n:,!;%()
 header:(?<timestamp>\d{4}-\d{2}-\d{2} \d{2}:\d{2}:\d{2}(\.\d{3})?)
 int:-?\d+
 ${RULES}`;
-const OLD = String.raw`delimiters: \t\r\n:,!;%\(\)
+const OLD = String.raw`delimiters: \t\r\n:,!;%\(\)\<\?
 timestamp:\d{4}\-\d{2}\-\d{2}.\d{2}:\d{2}:\d{2}(\.\d{3}){0,1}
 int:\-{0,1}\d+
 ${RULES}`.replaceAll('\n', '\r\n');

@@ -9,7 +9,7 @@
 namespace clp {
 namespace {
 
-constexpr std::string_view kSpecials = "()*+-.[]^{|}";
+constexpr std::string_view kSpecials = "()*+-.[]^{|}<>?";
 
 /// Gives each line that is not blank or a comment as a rule, with no regex yet.
 std::vector<SchemaFile::Rule> splitLines(std::string_view source) {
