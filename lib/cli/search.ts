@@ -98,7 +98,7 @@ function printStats(stats: SearchStats): void {
 async function hint(queries: string[]): Promise<void> {
   const suspects = queries.filter((query) => /[:<>]/.test(query));
   if (suspects.length > 0 && suspects.some((await import('../query/kql/compile')).looksLikeKql)) {
-    warn('no line has this text. If it is a query on JSON fields, put --kql before it');
+    warn('no line has this text. If it is a query on fields, put --kql before it');
   } else if (queries.some((query) => /\\[a-zA-Z0-9]/.test(query.replaceAll('\\\\', '')))) {
     warn(
       'a backslash escapes the next character; add -F to find it, or -E for a regular expression',

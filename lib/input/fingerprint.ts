@@ -1,7 +1,7 @@
 // How a store recognises a file that it has, or the start of one that has grown.
 import { createHash, type Hash } from 'node:crypto';
 import { native } from '../native';
-import type { SourceReader } from './source';
+import { type SourceReader, START_BYTES } from './source';
 
 /** Of the bytes of a file, once it is unpacked and before it is decoded. */
 export interface Fingerprint {
@@ -10,8 +10,6 @@ export interface Fingerprint {
   /** See `openingsOf`. It lets a new file be told from all known ones by its start alone. */
   opening: number;
 }
-
-export const MAX_OPENING_BYTES = 4096;
 
 export const newHash = (): Hash => createHash('sha256');
 
@@ -24,7 +22,7 @@ export const digestOf = (hash: Hash): string => hash.copy().digest().toString('b
  */
 export function openingsOf(start: Buffer): number[] {
   const openings = [];
-  for (let size = 0; size <= Math.min(start.length, MAX_OPENING_BYTES); size = size * 2 || 1) {
+  for (let size = 0; size <= Math.min(start.length, START_BYTES); size = size * 2 || 1) {
     openings.push(native.checksum(start.subarray(0, size)));
   }
   return openings;

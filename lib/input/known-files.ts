@@ -2,9 +2,9 @@
 import { createReadStream, type Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { encodeName } from '../names';
-import { digestOf, type Fingerprint, MAX_OPENING_BYTES, newHash, openingsOf } from './fingerprint';
+import { digestOf, type Fingerprint, newHash, openingsOf } from './fingerprint';
 import type { Peekable } from './peekable';
-import type { FileFacts } from './source';
+import { type FileFacts, START_BYTES } from './source';
 import { type Found, isSameFile } from './walk';
 
 /** A file, as far as one run has stored it. */
@@ -96,10 +96,10 @@ export class KnownFiles {
 
   /** Reads only as much as it takes. A file that is returned counts as followed from then on. */
   async judge(offer: Offer, input: Found): Promise<Verdict> {
-    const start = await offer.bytes.peek(MAX_OPENING_BYTES);
+    const start = await offer.bytes.peek(START_BYTES);
     if (start.length === 0) return this.#empty.has(offer.name) ? 'stored' : undefined;
     const openings = openingsOf(start);
-    const full = start.length === MAX_OPENING_BYTES ? openings.at(-1) : undefined;
+    const full = start.length === START_BYTES ? openings.at(-1) : undefined;
     const verdict = await this.#compare(
       offer,
       input.stats,

@@ -7,6 +7,9 @@ import type { Fingerprinter } from './fingerprint';
 /** A path to a file or a directory, or the bytes of one log, whole or as a stream. */
 export type Input = string | Uint8Array | AsyncIterable<Uint8Array | string>;
 
+/** How much of its start tells what a file is. Stored fingerprints depend on it (docs/format.md). */
+export const START_BYTES = 4096;
+
 export interface SourceReader {
   /** Reads into the start of `into`, and returns how many bytes. 0 is the end. */
   read(into: Buffer): Promise<number>;

@@ -9,15 +9,9 @@ import { Decoder } from './encoding/decoder';
 import { BYTE_ORDER_MARKS, sniffEncoding, type TextEncoding } from './encoding/sniff';
 import type { KnownFile, KnownFiles, Verdict } from './known-files';
 import { factsOf, openFound, type OpenInput, openStream } from './open-input';
-import {
-  packingOf,
-  SNIFF_BYTES,
-  type Unpacked,
-  Unpacker,
-  type UnpackOptions,
-} from './packing/unpack';
+import { packingOf, type Unpacked, Unpacker, type UnpackOptions } from './packing/unpack';
 import { Peekable } from './peekable';
-import type { Input, InputSource } from './source';
+import { type Input, type InputSource, START_BYTES } from './source';
 import { type Found, walk, type WalkOptions } from './walk';
 
 export interface SourceSettings extends WalkOptions {
@@ -125,7 +119,7 @@ export class Sources {
         verdicts.push(known.directories.has(name) ? 'stored' : undefined);
         continue;
       }
-      const start = await bytes.peek(SNIFF_BYTES);
+      const start = await bytes.peek(START_BYTES);
       const verdict = await known.judge(
         { name, mtime, mode, bytes, encoding: this.#encodingOf(start)?.name },
         found,
@@ -179,7 +173,7 @@ export class Sources {
     forStore: boolean,
   ): Promise<InputSource> {
     if (!bytes) return { name, mtime, mode, reader: undefined };
-    const start = await bytes.peek(SNIFF_BYTES);
+    const start = await bytes.peek(START_BYTES);
     // A file that fails at once is no source, rather than an empty one.
     if (start.length === 0) await bytes.chunk();
     const encoding = this.#encodingOf(start);

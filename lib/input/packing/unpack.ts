@@ -2,7 +2,7 @@
 import { ClpError, type ErrorHandler } from '../../errors';
 import { relativeParts } from '../../names';
 import { Peekable } from '../peekable';
-import type { ClosableReader, FileFacts, SourceReader } from '../source';
+import { type ClosableReader, type FileFacts, type SourceReader, START_BYTES } from '../source';
 import { packingFault } from './faults';
 import type { Member, MemberNotes } from './framing';
 
@@ -11,8 +11,6 @@ const MAX_LAYERS = 6;
 /** Logs pack to some tens of times, and seldom to hundreds. DEFLATE reaches 1,032 on zeros. */
 const MAX_EXPANSION = 1000;
 const ALWAYS_ALLOWED_BYTES = 64 << 20;
-/** How much of its start tells what a file is. */
-export const SNIFF_BYTES = 4096;
 
 type Packing = 'gzip' | 'zstd' | 'xz' | 'bzip2' | 'tar' | 'zip';
 
@@ -72,7 +70,7 @@ export class Unpacker {
     layers = 0,
   ): AsyncGenerator<Unpacked> {
     const { bytes } = file;
-    const packing = bytes && packingOf(await bytes.peek(SNIFF_BYTES));
+    const packing = bytes && packingOf(await bytes.peek(START_BYTES));
     if (!packing) {
       yield file;
     } else if (layers === MAX_LAYERS) {
