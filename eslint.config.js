@@ -7,6 +7,7 @@ module.exports = defineConfig(
   { ignores: ['build', 'build-cmake', 'dist'] },
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
+  { files: ['**/*.mjs'], languageOptions: { globals: globals.node } },
   {
     files: ['lib/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],

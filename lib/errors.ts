@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'CLP_NOT_ARCHIVE'
   | 'CLP_NOT_FOUND'
   | 'CLP_OUT_OF_MEMORY'
+  | 'CLP_OVERLOADED'
   | 'CLP_UNSAFE_PATH';
 
 /** Every failure but an abort. Its `code` is stable, and its message is for people. */

@@ -15,6 +15,15 @@ export type { CountOptions, EventsOptions, SearchOptions } from './archive/searc
 export type { SearchStats } from './archive/search/stats';
 export type { FieldInfo, HistogramBucket } from './archive/search/totals';
 export { ClpError, type ErrorCode } from './errors';
+export { compact, connectWriter, createWriter } from './ingest';
+export type { AppendOptions } from './ingest/appended';
+export type { EventWriter, RotateInfo } from './ingest/base-writer';
+export type { ClientWriter } from './ingest/client';
+export type { CompactOptions, CompactResult } from './ingest/compact';
+export type { Listener } from './ingest/listener';
+export type { ClientOptions, RetainOptions, Size, WriterOptions } from './ingest/options';
+export type { FlushInfo } from './ingest/outbox';
+export type { Writer } from './ingest/writer';
 export type { Input } from './input/source';
 export { parse, type ParsedEvent, type ParsedVariable, type ParseOptions } from './parse';
 export type { Level } from './query/query';

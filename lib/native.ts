@@ -10,6 +10,7 @@ export type Scan = Handle<'scan'>;
 export type SourceProfile = Handle<'profile'>;
 /** The user's rules for reading logs, compiled. */
 export type Rules = Handle<'rules'>;
+export type Recoder = Handle<'recoder'>;
 export type ZstdStream = Handle<'zstd'>;
 /** What the first line of a block inherits from the event before it. */
 export type EventState = Handle<'state'>;
@@ -89,6 +90,27 @@ export interface EncodedBlock {
   sources: SourceSummary[];
 }
 
+/** `GivenEvents` of native/encode/given_events.h. The two texts need `padding`. */
+export interface GivenEvents {
+  text: Buffer;
+  attributes: Buffer;
+  events: Uint32Array;
+  sources: { profile: SourceProfile; state: EventState | undefined }[];
+}
+
+export interface EncodedEvents {
+  blocks: EncodedBlock[];
+  /** That of each source at the end. */
+  states: EventState[];
+}
+
+/** The last line that is sure to start an event, and any later event within a line, or 0. */
+export interface Cut {
+  offset: number;
+  state: EventState;
+  withinLine: number;
+}
+
 export interface ByteUse {
   templates: number;
   dictionaries: number;
@@ -124,7 +146,11 @@ export interface Tally {
   missing: Uint32Array;
 }
 
+export const EFFORTS = ['fast', 'default', 'max'] as const;
+export const MAX_EFFORT = EFFORTS.length - 1;
+
 export interface EncodeOptions {
+  /** A place in `EFFORTS`. */
   effort: number;
   simd: boolean;
   timeKey: NativePath | undefined;
@@ -160,6 +186,8 @@ export interface NativeBatch {
   times: BigInt64Array;
   /** A line for each unit and field: its JSON text, or nothing. */
   fields: string;
+  /** With times, and if any event of the block has attributes: a line of JSON for each unit, or nothing. */
+  attributes: string;
   last: boolean;
 }
 
@@ -187,6 +215,7 @@ interface Addon {
   /** Spare bytes that `decode` needs after its output. */
   decodeSlack: number;
   maxBlockBytes: number;
+  maxEventLines: number;
   probeBytes: number;
   hasSimd: boolean;
 
@@ -220,13 +249,13 @@ interface Addon {
   probeSource(start: Buffer, modifiedSeconds: number, rules?: Rules): Probed;
   /** Counts newlines. */
   countLines(text: Buffer): number;
-  /** The last line that is sure to start an event, and any later event within a line, or 0. */
   findCut(
     workers: Workers,
     text: Buffer,
     profile: SourceProfile,
     state: EventState | undefined,
-  ): Promise<{ offset: number; state: EventState; withinLine: number }>;
+  ): Promise<Cut>;
+  findCutNow(text: Buffer, profile: SourceProfile, state: EventState | undefined): Cut;
   encode(
     workers: Workers,
     text: Buffer,
@@ -239,6 +268,37 @@ interface Addon {
     segments: Segment[],
     options: EncodeOptions,
   ): Promise<ParsedText>;
+
+  encodeEvents(
+    workers: Workers,
+    events: GivenEvents,
+    options: EncodeOptions,
+  ): Promise<EncodedEvents>;
+  encodeEventsNow(events: GivenEvents, options: EncodeOptions): EncodedEvents;
+  /** Has bit n set if a line has the level with that number. */
+  findLevels(text: Buffer, options: EncodeOptions): number;
+
+  /** See `Recoder` in native/query/recoder.h. */
+  openRecoder(): Recoder;
+  /** Gives how many it took. It fails only if the first is damaged. */
+  addToRecoder(
+    workers: Workers,
+    recoder: Recoder,
+    blocks: { head: Buffer; body: Buffer; targets: { source: number; wrapper: number }[] }[],
+  ): Promise<number>;
+  /** Encodes the events from `begin` up to `end`, and frees the recoder. */
+  finishRecoder(
+    workers: Workers,
+    recoder: Recoder,
+    options: EncodeOptions,
+    begin: number,
+    end: number,
+  ): Promise<{ before: SourceSummary[]; blocks: EncodedBlock[] }>;
+  /** Hands freed memory back to the system. */
+  releaseMemory(workers: Workers): Promise<void>;
+
+  /** An exclusive flock, which lasts until the descriptor is closed. */
+  tryLock(fd: number): 'locked' | 'busy' | 'unsupported';
 
   /** Gives pairs of a source and a size, for the stretches of `out`. */
   decode(workers: Workers, head: Buffer, body: Buffer, out: Buffer): Promise<Uint32Array>;

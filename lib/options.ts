@@ -21,6 +21,24 @@ export function invalid(name: string, accepts: string, value: unknown): ClpError
   return new ClpError('CLP_INVALID_ARGUMENT', `${name} must be ${accepts}, not ${received}`);
 }
 
+/** A misspelt option would silently give another result. */
+export function checkNames<Options>(
+  name: string,
+  options: Options,
+  known: readonly string[],
+): Options {
+  if (typeof options !== 'object' || options === null) throw invalid(name, 'an object', options);
+  for (const key in options) {
+    if (!known.includes(key) && Object.hasOwn(options, key))
+      throw invalid(
+        name === 'options' ? 'an option' : `a key of ${name}`,
+        `one of ${known.join(', ')}`,
+        key,
+      );
+  }
+  return options;
+}
+
 export function checkPath(name: string, value: unknown): string {
   if (typeof value !== 'string' || value === '' || value.includes('\0')) {
     throw invalid(name, 'a path', value);

@@ -1,5 +1,5 @@
 import { native } from '../native';
-import { checkCount, checkStrings, invalid, type TolerantOptions } from '../options';
+import { checkCount, checkNames, checkStrings, invalid, type TolerantOptions } from '../options';
 import { compileQuery } from '../query/query';
 import type { Duration } from '../query/time';
 import { inputBytesOf, isFirstOfFile, sumOf } from './catalog';
@@ -29,7 +29,7 @@ const QUERY_OPTIONS: Record<keyof PrintOptions, true> = {
   lines: true, since: true, until: true, minLevel: true, source: true, labels: true, limit: true,
   before: true, after: true, fields: true, csv: true, format: true, sourceNames: true,
   lineNumbers: true, color: true, threads: true, signal: true, onError: true, onWarning: true,
-  onStats: true, timezone: true, unwrap: true, sort: true, reverse: true,
+  onStats: true, timezone: true, unwrap: true, sort: true, reverse: true, follow: true,
 };
 
 // prettier-ignore
@@ -37,13 +37,6 @@ const EVENTS_OPTIONS: Record<keyof EventsOptions, true> = {
   skip: true, since: true, until: true, timezone: true, source: true, labels: true, limit: true,
   fields: true, threads: true, signal: true, onError: true, onStats: true,
 };
-
-/** A misspelt option would silently give another answer. */
-function checkNames(options: object, known: object): void {
-  const unknown = Object.keys(options).find((name) => !Object.hasOwn(known, name));
-  if (unknown !== undefined)
-    throw invalid('an option', `one of ${Object.keys(known).join(', ')}`, unknown);
-}
 
 export interface VerifyResult {
   /** The blocks that are intact, and what they hold. */
@@ -56,6 +49,8 @@ export interface VerifyResult {
 export interface Archive {
   /** The matching events, in stored order unless sorted. Leaving the loop stops the search. */
   search(query?: Query<SearchOptions>, options?: SearchOptions): AsyncIterableIterator<LogEvent>;
+  /** The matching events that are stored from now on, across rotations. It ends when the archive is closed. */
+  follow(query?: Query<SearchOptions>, options?: SearchOptions): AsyncIterableIterator<LogEvent>;
   /** All events in stored order, from some place on. The blocks before it are not decoded. */
   events(options?: EventsOptions): AsyncIterableIterator<LogEvent>;
   /** The same events as grep would print them, or their fields, in chunks of whole lines. */
@@ -95,23 +90,34 @@ class OpenArchive implements Archive {
   }
 
   search(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
-    return this.#events(() => this.#merge(query, more));
+    return this.#events(() => this.#merge(query, more), Date.now());
+  }
+
+  follow(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
+    // Events are stamped to the millisecond, so this waits for the next to tell old from new.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    return this.search(query, { ...more, follow: true });
   }
 
   events(given: EventsOptions = {}): AsyncGenerator<LogEvent> {
     return this.#events(() => {
-      checkNames(given, EVENTS_OPTIONS);
+      checkNames('options', given, Object.keys(EVENTS_OPTIONS));
       return { ...this.#defaults, ...given };
-    });
+    }, Date.now());
   }
 
   /** The options are checked at the first step, so that every failure is a rejection. */
-  async *#events(optionsOf: () => SearchOptions & EventsOptions): AsyncGenerator<LogEvent> {
+  async *#events(
+    optionsOf: () => SearchOptions & EventsOptions,
+    calledAt: number,
+  ): AsyncGenerator<LogEvent> {
     const options = optionsOf();
     const skip = checkCount('skip', options.skip, 0);
     const names = checkStrings('fields', options.fields ?? []);
     const search = await this.#start(options, names);
-    for await (const hits of search.hits(true, skip)) {
+    for await (const hits of options.follow
+      ? search.follow(true, calledAt)
+      : search.hits(true, skip)) {
       for (const unit of hits.units) {
         const event = new StoredEvent(hits, unit);
         if (options.fields) {
@@ -128,7 +134,7 @@ class OpenArchive implements Archive {
   }
 
   async *print(query?: Query<PrintOptions>, more?: PrintOptions): AsyncGenerator<Buffer> {
-    const options = this.#merge(query, more);
+    const [options, calledAt] = [this.#merge(query, more), Date.now()];
     const byFields =
       options.fields !== undefined || options.format !== undefined || options.csv === true;
     const fieldPrinter = byFields
@@ -136,7 +142,9 @@ class OpenArchive implements Archive {
       : undefined;
     const search = await this.#start(options, fieldPrinter?.fields);
     const printer = fieldPrinter ?? (await this.#grepPrinter(search, options));
-    for await (const hits of search.hits(byFields)) {
+    for await (const hits of options.follow
+      ? search.follow(byFields, calledAt)
+      : search.hits(byFields)) {
       const chunk = printer.print(hits, search.query.fields);
       native.free(hits.batch.text);
       yield chunk;
@@ -178,7 +186,7 @@ class OpenArchive implements Archive {
   async verify(options?: TolerantOptions): Promise<VerifyResult> {
     const { decodeBlocks } = await import('./decode');
     const result = { blocks: 0, events: 0, inputBytes: 0 };
-    for await (const { block } of decodeBlocks(this.#collection, () => true, {
+    for await (const { block } of decodeBlocks(this.#collection.withEveryCopy(), () => true, {
       ...this.#defaults,
       ...options,
     })) {
@@ -206,7 +214,7 @@ class OpenArchive implements Archive {
       ...(isText ? { text: query } : (query as Options)),
       ...more,
     };
-    checkNames(options, QUERY_OPTIONS);
+    checkNames('options', options, Object.keys(QUERY_OPTIONS));
     return options as Options;
   }
 
@@ -225,18 +233,19 @@ class OpenArchive implements Archive {
 
   async #hasSeveralSources(): Promise<boolean> {
     let sources = 0;
-    const names = new Set<string>();
+    const [names, streams] = [new Set<string>(), new Set<string>()];
     // The search itself reports what cannot be opened.
-    for await (const { blocks } of this.#collection.archives({ onError: () => sources++ })) {
+    for await (const blocks of this.#collection.archives({ onError: () => sources++ })) {
       for (const { entry } of blocks) {
+        for (const part of entry.sources) if (part.appended) streams.add(part.name);
         for (const { name, follows } of entry.sources.filter(isFirstOfFile)) {
           sources += follows === undefined || !names.has(name) ? 1 : 0;
           names.add(name);
         }
       }
-      if (sources > 1) break;
+      if (sources + streams.size > 1) return true;
     }
-    return sources > 1;
+    return sources + streams.size > 1;
   }
 }
 

@@ -28,10 +28,11 @@ async function findSyncMark(source: ByteSource, from: number): Promise<number> {
 export async function* findBlocks<Kept>(
   source: ByteSource,
   keep: (entry: BlockEntry) => Promise<Kept | undefined>,
+  from = 0,
 ): AsyncGenerator<Kept> {
   const headerAt = async (offset: number) =>
     decodeBlockHeader(await source.read(offset, BLOCK_HEADER_BYTES), offset);
-  for (let at = await findSyncMark(source, 0); at < source.size;) {
+  for (let at = await findSyncMark(source, from); at < source.size;) {
     const header = await headerAt(at);
     const end = header ? blockEnd(header) : Infinity;
     const entry =

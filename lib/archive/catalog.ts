@@ -1,5 +1,6 @@
 // A block's catalog lists its sources and its keys. It is stored as JSON, in which the sources have
 // one array for each field.
+import type { SourceSummary } from '../native';
 import { isLabels, type Labels } from '../options';
 
 export const WRAPPERS = ['docker', 'cri'] as const;
@@ -41,7 +42,29 @@ export interface SourcePart {
   /** The source is the tail of a file: of this one, by `linkTo`, from this byte of its text on. */
   follows?: string;
   followsAt?: number;
+  /** A writer was given it. It goes on from archive to archive, and `mtime` is when its last event arrived. */
+  appended?: true;
 }
+
+export type Position = Pick<SourcePart, 'offset' | 'event' | 'line'>;
+type Extent = Position & Pick<SourcePart, 'bytes' | 'lines' | 'events' | 'timedEvents'>;
+
+/** Gives the place and the size of a source's next part, and moves `at` past it. */
+export function advance(at: Position, summary: SourceSummary | undefined): Extent {
+  const { bytes = 0, newlines = 0, endsLine = true, events = 0, timedEvents = 0 } = summary ?? {};
+  const { offset, event, line } = at;
+  at.offset += bytes;
+  at.event += events;
+  at.line += newlines;
+  return { offset, event, line, bytes, lines: newlines + (endsLine ? 0 : 1), events, timedEvents };
+}
+
+/** The same for the sources that writers were given under one name and labels. Readers take them as one. */
+export const streamKeyOf = ({ name, labels }: Pick<SourcePart, 'name' | 'labels'>): string =>
+  JSON.stringify([name, Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1))]);
+
+/** So many events of one writer, with consecutive numbers. */
+export type Span = [id: string, first: number, count: number];
 
 /** How a tail names the source whose last part this is. */
 export const linkTo = ({ digest = '', name }: SourcePart): string => `${digest} ${name}`;
@@ -50,6 +73,8 @@ export interface Catalog {
   sources: SourcePart[];
   /** Every top-level key of the block's JSON records starts with one of these. */
   keyPrefixes: string[];
+  /** They cover the block's events in order. `compress` writes none. */
+  spans?: Span[];
 }
 
 export const isCount = (value: unknown): value is number =>
@@ -88,22 +113,40 @@ const OPTIONAL_CHECKS: Record<Exclude<keyof SourcePart, keyof typeof CHECKS>, Ch
   unfinished: isTrue,
   follows: isString,
   followsAt: isCount,
+  appended: isTrue,
 };
 const ALL_CHECKS: Record<keyof SourcePart, Check> = { ...CHECKS, ...OPTIONAL_CHECKS };
 const FIELDS = Object.keys(ALL_CHECKS) as (keyof SourcePart)[];
 
-export function storeCatalog({ sources, keyPrefixes }: Catalog): Record<keyof Catalog, unknown> {
+export function storeCatalog({
+  sources,
+  keyPrefixes,
+  spans,
+}: Catalog): Record<keyof Catalog, unknown> {
   const columns = FIELDS.filter(
     (field) => field in CHECKS || sources.some((part) => part[field] !== undefined),
   ).map((field) => [field, sources.map((part) => part[field])] as const);
-  return { sources: Object.fromEntries(columns), keyPrefixes };
+  return { sources: Object.fromEntries(columns), keyPrefixes, spans };
 }
 
 /** Gives undefined if it is malformed. Fields that this release does not know are ignored. */
 export function loadCatalog(stored: Record<string, unknown>): Catalog | undefined {
   const [sources, keyPrefixes] = [loadSources(stored.sources), stored.keyPrefixes];
   const listed = Array.isArray(keyPrefixes) && keyPrefixes.every((one) => typeof one === 'string');
-  return sources && listed ? { sources, keyPrefixes } : undefined;
+  const { spans } = stored;
+  if (!sources || !listed || !(spans === undefined || covers(spans, sources))) return undefined;
+  return { sources, keyPrefixes, spans };
+}
+
+function covers(spans: unknown, sources: readonly SourcePart[]): spans is Span[] {
+  const isSpan = (one: unknown): one is Span =>
+    Array.isArray(one) && isString(one[0]) && isCount(one[1]) && isCount(one[2]);
+  return (
+    Array.isArray(spans) &&
+    spans.length > 0 &&
+    spans.every(isSpan) &&
+    spans.reduce((sum, span) => sum + span[2], 0) === sumOf(sources, 'events')
+  );
 }
 
 function loadSources(stored: unknown): SourcePart[] | undefined {
@@ -125,7 +168,7 @@ function loadSources(stored: unknown): SourcePart[] | undefined {
 }
 
 export const isFirstOfFile = (part: SourcePart): boolean =>
-  part.kind === 'file' && part.offset === 0;
+  part.kind === 'file' && part.offset === 0 && !part.appended;
 
 /** A part's share of the input. The last part of a whole file makes up for its decoding. */
 export function inputBytesOf({ bytes, offset, encoding, fileBytes, follows }: SourcePart): number {

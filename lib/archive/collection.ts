@@ -1,28 +1,42 @@
-// The archives that one operation reads: files, stores and bytes, in order.
+// The archives that one operation reads: files, stores and bytes, in order, with each event once.
 import { stat } from 'node:fs/promises';
-import { attempt, ClpError, type ErrorHandler, report } from '../errors';
+import { attempt, ClpError, codeOf, type ErrorHandler, report } from '../errors';
 import { encodeName } from '../names';
 import { checkPath, invalid, type TolerantOptions } from '../options';
 import { mapAhead } from '../pipeline';
 import { fromBytes, openFile } from '../storage/byte-source';
-import { listStore } from '../storage/store';
+import { Heirs, type ListedFile, listFiles, type Place } from './listing';
 import { ArchiveReader, type StoredBlock } from './reader';
+import { Seen } from './seen';
 
 /** The path of an archive or a store, several of them, or the bytes of an archive. */
 export type ArchiveLocation = string | readonly string[] | Uint8Array;
 
+interface Contents {
+  places: readonly Place[];
+  /** Those of one archive, which stays open. Of many, each is open only while it is read. */
+  blocks?: readonly StoredBlock[];
+  files?: readonly ListedFile[];
+  /** What the first pass found at each path: a live file itself, or the signature of any other. */
+  pins?: Map<string, ArchiveReader | string>;
+  /** It gives the events that lie in several archives each time. */
+  everyCopy?: boolean;
+}
+
+const changed = (path: string): ClpError =>
+  new ClpError('CLP_BUSY', `${path} was merged or removed while it was read; try again`);
+
 export class Collection {
   private constructor(
-    private readonly places: { path: string; isStore: boolean }[],
-    /** A lone archive stays open. Of many, each is open only while it is read. */
-    private readonly lone: ArchiveReader | undefined,
-    private readonly state = { closed: false },
+    private readonly contents: Contents,
+    private readonly state: { closed: boolean; lone?: ArchiveReader } = { closed: false },
   ) {}
 
   static async open(location: ArchiveLocation, onError?: ErrorHandler): Promise<Collection> {
-    if (location instanceof Uint8Array) {
-      return new Collection([], await ArchiveReader.open(fromBytes(location)));
-    }
+    const of = (lone: ArchiveReader, places: Place[]): Collection =>
+      new Collection({ places, blocks: lone.blocks }, { closed: false, lone });
+    if (location instanceof Uint8Array)
+      return of(await ArchiveReader.open(fromBytes(location)), []);
     const paths: readonly unknown[] = Array.isArray(location) ? location : [location];
     if (paths.length === 0) throw invalid('the archive', 'at least one path', location);
     const places = [];
@@ -30,49 +44,91 @@ export class Collection {
       try {
         const isStore = (await attempt(`open ${path}`, stat(encodeName(path)))).isDirectory();
         if (!isStore && paths.length === 1) {
-          return new Collection([], await ArchiveReader.open(await openFile(path)));
+          const lone = await ArchiveReader.open(await openFile(path));
+          if (!lone.live) return of(lone, [{ path, isStore }]);
+          await lone.release();
         }
         places.push({ path, isStore });
       } catch (error) {
         report(error, paths.length > 1 ? onError : undefined);
       }
     }
-    return new Collection(places, undefined);
+    return new Collection({ places });
+  }
+
+  get places(): readonly Place[] {
+    return this.contents.places;
+  }
+
+  get closed(): boolean {
+    return this.state.closed;
   }
 
   async close(): Promise<void> {
     if (this.state.closed) return;
     this.state.closed = true;
-    await this.lone?.release();
+    await this.state.lone?.release();
   }
 
-  /** The archives that the stores have now, for work that reads them more than once. It is not to be closed. */
+  // These four give views, which are not to be closed.
+
+  /** Only these blocks, whose archive the caller keeps open. */
+  only(blocks: readonly StoredBlock[]): Collection {
+    return new Collection({ places: [], blocks }, this.state);
+  }
+
+  withEveryCopy(): Collection {
+    return new Collection({ ...this.contents, everyCopy: true }, this.state);
+  }
+
+  /** The archives that the stores have now. */
   async listed({ onError, signal }: TolerantOptions): Promise<Collection> {
-    this.#check(signal);
-    const files = [];
-    for (const { path, isStore } of this.places) {
-      try {
-        for (const file of isStore ? await listStore(path) : [path])
-          files.push({ path: file, isStore: false });
-      } catch (error) {
-        report(error, onError);
-      }
-    }
-    return new Collection(files, this.lone, this.state);
+    this.check(signal);
+    const {
+      places,
+      blocks,
+      files = blocks ? [] : await listFiles(places, onError),
+    } = this.contents;
+    return new Collection({ ...this.contents, files }, this.state);
   }
 
-  /** Each archive is open until the next is asked for, unless it is retained. */
-  async *archives({ onError, signal }: TolerantOptions): AsyncGenerator<ArchiveReader> {
-    this.#check(signal);
-    if (this.lone) yield* lend(this.lone.retain());
-    for (const { path } of (await this.listed({ onError, signal })).places) {
-      this.#check(signal);
-      const archive = await openFile(path)
-        .then((source) => ArchiveReader.open(source))
-        .catch((error: unknown) => {
-          report(error, onError);
-        });
-      if (archive) yield* lend(archive);
+  /** As `listed`, but every pass gives the same blocks, or fails. `unpin` must come last. */
+  async pinned(options: TolerantOptions): Promise<Collection> {
+    return new Collection(
+      { ...(await this.listed(options)).contents, pins: new Map() },
+      this.state,
+    );
+  }
+
+  async unpin(): Promise<void> {
+    for (const pin of this.contents.pins?.values() ?? [])
+      if (typeof pin !== 'string') await pin.release();
+  }
+
+  /** The blocks of each archive. It is open until the next is asked for, unless it is retained. */
+  async *archives(options: TolerantOptions): AsyncGenerator<readonly StoredBlock[]> {
+    const { blocks, files = [], everyCopy } = (await this.listed(options)).contents;
+    const [seen, heirs] = [new Seen(), new Heirs()];
+    const fail = (error: unknown): undefined => {
+      report(error, options.onError);
+    };
+    const lend = async function* (
+      all: readonly StoredBlock[],
+      scope: string,
+      archive?: ArchiveReader,
+    ) {
+      try {
+        const kept = everyCopy ? all : await seen.filter(all, scope).catch(fail);
+        if (kept) yield kept;
+      } finally {
+        await archive?.release();
+      }
+    };
+    if (blocks) yield* lend(blocks, '', blocks.at(0)?.archive.retain());
+    for (const file of files) {
+      this.check(options.signal);
+      const archive = await this.#open(file, heirs).catch(fail);
+      if (archive) yield* lend(archive.blocks, file.scope, archive);
     }
   }
 
@@ -104,7 +160,7 @@ export class Collection {
     };
     for await (const outcome of mapAhead(this.#blocks(options, wanted), width, start, finish)) {
       try {
-        this.#check(options.signal);
+        this.check(options.signal);
         if ('result' in outcome) yield outcome.result;
         else report(outcome.error, options.onError);
       } finally {
@@ -113,25 +169,41 @@ export class Collection {
     }
   }
 
+  check(signal: AbortSignal | undefined): void {
+    if (this.state.closed) throw new ClpError('CLP_CLOSED', 'the archive is closed');
+    signal?.throwIfAborted();
+  }
+
   async *#blocks(
     options: TolerantOptions,
     wanted: (block: StoredBlock) => boolean = () => true,
   ): AsyncGenerator<StoredBlock> {
-    for await (const archive of this.archives(options)) {
-      for (const block of archive.blocks) if (wanted(block)) yield block;
+    for await (const blocks of this.archives(options)) {
+      for (const block of blocks) if (wanted(block)) yield block;
     }
   }
 
-  #check(signal: AbortSignal | undefined): void {
-    if (this.state.closed) throw new ClpError('CLP_CLOSED', 'the archive is closed');
-    signal?.throwIfAborted();
-  }
-}
-
-async function* lend(archive: ArchiveReader): AsyncGenerator<ArchiveReader> {
-  try {
-    yield archive;
-  } finally {
-    await archive.release();
+  /** Gives undefined if the file has gone, and nothing has to be read in its place. */
+  async #open(file: ListedFile, heirs: Heirs): Promise<ArchiveReader | undefined> {
+    const { path, inStore } = file;
+    const { pins } = this.contents;
+    const pin = pins?.get(path);
+    if (typeof pin === 'object') return pin.retain();
+    let archive: ArchiveReader;
+    try {
+      archive = await ArchiveReader.open(await openFile(path));
+    } catch (error) {
+      if (!inStore || codeOf(error) !== 'CLP_NOT_FOUND') throw error;
+      const heir = await heirs.of(path);
+      if (heir === path) throw error;
+      if (pins) throw changed(path);
+      return heir === undefined ? undefined : this.#open({ ...file, path: heir }, heirs);
+    }
+    if (pin !== undefined && pin !== archive.signature) {
+      await archive.release();
+      throw changed(path);
+    }
+    pins?.set(path, archive.live ? archive.retain() : archive.signature);
+    return archive;
   }
 }

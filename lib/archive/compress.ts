@@ -5,14 +5,12 @@ import { checkInputs, encodeOptionsOf, type ReadOptions, sourceSettingsOf } from
 import type { Input, InputSource } from '../input/source';
 import { Sources, type SourceSettings } from '../input/sources';
 import { measure } from '../input/walk';
-import { type EncodedBlock, type EncodeOptions, native, type Workers } from '../native';
+import { EFFORTS, type EncodedBlock, type EncodeOptions, native, type Workers } from '../native';
 import { checkChoice, checkLabels, checkPath, checkThreads, type Labels } from '../options';
 import { mapAhead } from '../pipeline';
 import { inputBytesOf, isFirstOfFile } from './catalog';
 import { Destination, type WriteMode } from './destination';
 import { ArchiveWriter } from './writer';
-
-const EFFORTS = ['fast', 'default', 'max'] as const;
 
 export interface CompressOptions extends ReadOptions {
   /** `fast` trades size for speed, and `max` the reverse. */
@@ -109,7 +107,9 @@ async function store(
   const sources = new Sources(settings, settings.cutter, known);
   const doubts = new Doubts(settings.onWarning, options.timestampFormat);
   const totalBytes = onProgress && (await measure(inputs, settings));
-  const writer = await ArchiveWriter.start(await destination.begin(), destination.earlier);
+  const writer = await ArchiveWriter.start(await destination.begin(), {
+    earlier: destination.earlier,
+  });
   const sizeBefore = destination.earlier?.source.size ?? 0;
   const added = (): number => Math.max(writer.size - sizeBefore, 0);
   const totals = { inputBytes: 0, sources: 0, events: 0 };

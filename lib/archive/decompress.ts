@@ -73,8 +73,9 @@ export async function decompress(
     }
   }
   const opened = await Collection.open(archive);
+  let collection: Collection | undefined;
   try {
-    const collection = await opened.listed(task);
+    collection = await opened.pinned(task);
     const plan = await planRestore(collection.archives(task), (part) => filter?.(part) ?? true);
     if (plan.files.length + plan.directories.length === 0) {
       throw new ClpError(
@@ -104,6 +105,7 @@ export async function decompress(
     }
     return result;
   } finally {
+    await collection?.unpin();
     await opened.close();
   }
 }

@@ -7,9 +7,10 @@ import type { KnownFiles } from '../input/known-files';
 import { isSameFile } from '../input/walk';
 import { decodeName, encodeName } from '../names';
 import { openFile } from '../storage/byte-source';
+import { isDraftName } from '../storage/locked-file';
 import { alreadyExists } from '../storage/publish';
 import { isStagingName, removeAbandoned, StagedFile } from '../storage/staged-file';
-import { ARCHIVE_SUFFIX, listStore, newArchiveName } from '../storage/store';
+import { ARCHIVE_SUFFIX, ArchiveNamer, listStore } from '../storage/store';
 import { ArchiveReader } from './reader';
 
 export type WriteMode = 'create' | 'replace' | 'append';
@@ -67,6 +68,11 @@ export class Destination {
       destination.#existing = await statOf(path);
       if (destination.#existing && mode === 'append') {
         destination.earlier = await ArchiveReader.open(await openFile(path));
+        if (destination.earlier.live)
+          throw new ClpError(
+            'CLP_BUSY',
+            `${path} is the live file of a writer; add to its store instead`,
+          );
       }
       return destination;
     } catch (error) {
@@ -90,13 +96,16 @@ export class Destination {
     if (this.#file) return this.#file;
     const others = await listStore(this.target, false);
     this.hadArchives = others.length > 0;
-    return (this.#file = await StagedFile.create(join(this.target, newArchiveName(others))));
+    return (this.#file = await StagedFile.create(
+      join(this.target, new ArchiveNamer(others).next()),
+    ));
   }
 
   /** Whether a file that was found among the inputs is this run's output, or the store's. */
   holds(path: string, stats: Stats, parents: readonly Stats[]): boolean {
     const { store } = this;
     if (stats.isDirectory()) return isStagingName(basename(path));
+    if (isDraftName(basename(path))) return true;
     if (!store) return this.#existing !== undefined && isSameFile(stats, this.#existing);
     return path.endsWith(ARCHIVE_SUFFIX) && parents.some((parent) => isSameFile(parent, store));
   }

@@ -2,7 +2,7 @@
 import { type ByteUse, native } from '../native';
 import { checkCount, checkThreads, type Labels, type TolerantOptions } from '../options';
 import { toDate } from '../query/time';
-import { inputBytesOf, linkTo, type SourcePart } from './catalog';
+import { inputBytesOf, linkTo, type SourcePart, streamKeyOf } from './catalog';
 import type { Collection } from './collection';
 import type { ArchiveReader, StoredBlock } from './reader';
 
@@ -76,7 +76,7 @@ class Survey {
   templates = new Map<string, number>();
   #archive: ArchiveReader | undefined;
   readonly #sources = new Map<number, SourceInfo>();
-  /** The sources that a tail may follow, by `linkTo`. */
+  /** The sources that a tail may follow, by `linkTo`, and those of writers, by `streamKeyOf`. */
   readonly #ends = new Map<string, SourceInfo>();
 
   addEntry({ archive, entry }: StoredBlock): void {
@@ -109,11 +109,13 @@ class Survey {
       follows = '',
     } = part;
     const facts = { name, labels, mtime: new Date(part.mtime) };
-    let source = this.#sources.get(id) ?? this.#ends.get(follows);
+    const stream = part.appended && streamKeyOf(part);
+    let source = this.#sources.get(id) ?? this.#ends.get(stream ?? follows);
     this.#ends.delete(follows);
     if (!source)
       this.info.sources.push((source = { ...facts, bytes: 0, events: 0, timedEvents: 0 }));
     this.#sources.set(id, source);
+    if (stream) this.#ends.set(stream, source);
     if (part.digest !== undefined) this.#ends.set(linkTo(part), source);
     const form = source.timeFormat === undefined && {
       timeFormat,

@@ -1,5 +1,5 @@
 // Reads what a store holds from the indexes of its own archives. Those of its datasets do not count.
-import { report } from '../errors';
+import { codeOf, report } from '../errors';
 import { type KnownFile, KnownFiles } from '../input/known-files';
 import { openFile } from '../storage/byte-source';
 import { linkTo } from './catalog';
@@ -45,6 +45,7 @@ export async function readKnownFiles(
         });
       }
     } catch (error) {
+      if (codeOf(error) === 'CLP_NOT_FOUND') continue; // a writer's retention has removed it
       report(error, ({ message }) => {
         onWarning(`${message}. Its files will be stored again`);
       });

@@ -13,6 +13,7 @@ import {
 } from './catalog';
 
 const VERSION = 1;
+const LIVE_FLAG = 1;
 const FILE_MAGIC = Buffer.from('\x89CLPN\r\n\x1a', 'latin1');
 export const BLOCK_MAGIC = Buffer.from('\xf5CLPBLK\xc1', 'latin1');
 const FOOTER_MAGIC = Buffer.from('\xf5CLPEND\xc1', 'latin1');
@@ -80,14 +81,15 @@ export function packSized(bytes: Buffer): Buffer {
 export const unpackSized = (stored: Buffer): Buffer =>
   native.unpackFrame(stored.subarray(4), stored.readUInt32LE(0));
 
-export function encodeFileHeader(): Buffer {
+export function encodeFileHeader(live: boolean): Buffer {
   const bytes = Buffer.alloc(FILE_HEADER_BYTES);
   FILE_MAGIC.copy(bytes);
   bytes.writeUInt16LE(VERSION, 8);
+  bytes.writeUInt16LE(live ? LIVE_FLAG : 0, 10);
   return seal(bytes);
 }
 
-export function checkFileHeader(archive: string, bytes: Buffer): void {
+export function checkFileHeader(archive: string, bytes: Buffer): { live: boolean } {
   const magic = bytes.subarray(0, FILE_MAGIC.length);
   if (bytes.length === 0 || !magic.equals(FILE_MAGIC.subarray(0, magic.length))) {
     throw new ClpError(
@@ -103,11 +105,49 @@ export function checkFileHeader(archive: string, bytes: Buffer): void {
   if (!isSealed(bytes) || version !== VERSION)
     throw damaged(archive, "its header's checksum is wrong");
   const flags = bytes.readUInt16LE(10);
-  if (flags !== 0) throw newerFormat(archive, `header flags ${flags}`);
+  if (flags > LIVE_FLAG) throw newerFormat(archive, `header flags ${flags}`);
+  return { live: flags === LIVE_FLAG };
 }
 
-export function encodeCatalog(catalog: Catalog): Buffer {
-  return packSized(Buffer.from(JSON.stringify(storeCatalog(catalog))));
+export interface NewBlock extends Catalog, Pick<BlockEntry, 'minTime' | 'maxTime'> {
+  head: Buffer;
+  body: Buffer;
+  originals?: Buffer;
+}
+
+/** The bytes of a block. Only its entry depends on `offset`. */
+export function frameBlock(block: NewBlock, offset: number): { entry: BlockEntry; bytes: Buffer } {
+  const {
+    head,
+    body,
+    originals = Buffer.alloc(0),
+    minTime,
+    maxTime,
+    sources,
+    keyPrefixes,
+    spans,
+  } = block;
+  const catalog = packSized(Buffer.from(JSON.stringify(storeCatalog(block))));
+  const entry: BlockEntry = {
+    offset,
+    catalogBytes: catalog.length,
+    headBytes: head.length,
+    bodyBytes: body.length,
+    originalsBytes: originals.length,
+    catalogChecksum: native.checksum(catalog),
+    headChecksum: native.checksum(head),
+    bodyChecksum: native.checksum(body),
+    originalsChecksum: native.checksum(originals),
+    minTime,
+    maxTime,
+    sources,
+    keyPrefixes,
+    spans,
+  };
+  return {
+    entry,
+    bytes: Buffer.concat([encodeBlockHeader(entry), catalog, head, body, originals]),
+  };
 }
 
 export function encodeBlockHeader(block: BlockEntry): Buffer {

@@ -25,7 +25,10 @@ export class Mender {
   /** Takes the parts of the saved blocks in order, and gives them as the new archive has them. Lines keep their numbers. */
   take(parts: readonly SourcePart[]): SourcePart[] {
     return parts.map((part) => {
-      const reach = this.#reaches.get(part.id) ?? { offset: 0, line: 1, lostBytes: 0 };
+      const reach = this.#reaches.get(part.id) ?? {
+        ...(part.appended ? part : { offset: 0, line: 1 }),
+        lostBytes: 0,
+      };
       const bytes = part.offset - reach.offset;
       if (bytes > 0)
         this.#gaps.push({

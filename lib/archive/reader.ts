@@ -1,7 +1,7 @@
 // One archive file, open for reading. All that it returns has passed its checksum.
 import { damaged, nativeError } from '../errors';
 import { native } from '../native';
-import type { ByteSource } from '../storage/byte-source';
+import { type ByteSource, withReadAhead } from '../storage/byte-source';
 import type { SourcePart } from './catalog';
 import {
   BLOCK_HEADER_BYTES,
@@ -23,19 +23,28 @@ export class ArchiveReader {
   private constructor(
     readonly source: ByteSource,
     entries: BlockEntry[],
+    /** A writer has not finished it. */
+    readonly live = false,
   ) {
     this.blocks = entries.map((entry) => new StoredBlock(this, entry));
   }
 
-  /** Takes over `source`. The caller is the reader's first user. */
-  static async open(source: ByteSource): Promise<ArchiveReader> {
+  /** Takes over `source`. The caller is the reader's first user. A live file is read from the block at `from`. */
+  static async open(source: ByteSource, from = FILE_HEADER_BYTES): Promise<ArchiveReader> {
     try {
       const [header, entries] = await Promise.allSettled([
         source.read(0, FILE_HEADER_BYTES),
         ArchiveReader.readIndex(source),
       ]);
       if (header.status === 'rejected') throw header.reason;
-      checkFileHeader(source.name, header.value);
+      if (checkFileHeader(source.name, header.value).live) {
+        const buffered = withReadAhead(source);
+        return new ArchiveReader(
+          buffered,
+          await (await import('./live-blocks')).walkLive(buffered, from),
+          true,
+        );
+      }
       if (entries.status === 'rejected') throw entries.reason;
       return new ArchiveReader(source, entries.value);
     } catch (error) {
@@ -59,6 +68,12 @@ export class ArchiveReader {
     return new ArchiveReader(source, []);
   }
 
+  /** Tells it from another archive that takes its place. */
+  get signature(): string {
+    const last = this.blocks.at(-1)?.entry;
+    return [this.source.size, last?.catalogChecksum, last?.headChecksum].join();
+  }
+
   /** Adds a user, who must call `release`. */
   retain(): this {
     this.#users++;
@@ -80,6 +95,7 @@ export class StoredBlock {
   constructor(
     readonly archive: ArchiveReader,
     readonly entry: BlockEntry,
+    private readonly source: Pick<ByteSource, 'read'> = archive.source,
   ) {
     this.parts = entry.sources.filter((part) => part.bytes > 0);
   }
@@ -92,22 +108,19 @@ export class StoredBlock {
   }
 
   async readHead(): Promise<Buffer> {
-    const head = await this.archive.source.read(headOffset(this.entry), this.entry.headBytes);
+    const head = await this.source.read(headOffset(this.entry), this.entry.headBytes);
     return this.#checked(head, this.entry.headChecksum, 'head');
   }
 
   /** The addon checks each frame of the body as it comes to it. */
   readBody(): Promise<Buffer> {
-    return this.archive.source.read(
-      headOffset(this.entry) + this.entry.headBytes,
-      this.entry.bodyBytes,
-    );
+    return this.source.read(headOffset(this.entry) + this.entry.headBytes, this.entry.bodyBytes);
   }
 
   /** Reads the block, and checks every byte of it. */
   async readWhole(): Promise<BlockContent & { bytes: Buffer }> {
     const { entry } = this;
-    const bytes = await this.archive.source.read(entry.offset, blockEnd(entry) - entry.offset);
+    const bytes = await this.source.read(entry.offset, blockEnd(entry) - entry.offset);
     if (!bytes.subarray(0, BLOCK_HEADER_BYTES).equals(encodeBlockHeader(entry))) {
       throw this.damaged('the header differs from the index');
     }
@@ -119,7 +132,7 @@ export class StoredBlock {
   /** Reads and checks what the index does not repeat. */
   async readContent(): Promise<BlockContent> {
     const start = headOffset(this.entry);
-    return this.#split(await this.archive.source.read(start, blockEnd(this.entry) - start));
+    return this.#split(await this.source.read(start, blockEnd(this.entry) - start));
   }
 
   /** Awaits a job on this block, and names the block in its failure. */

@@ -12,6 +12,7 @@ import { sumOf } from './catalog';
 import { decodeBlock, DECODED_BYTES } from './decode';
 import { Destination } from './destination';
 import { type BlockEntry, checkFileHeader, FILE_HEADER_BYTES } from './layout';
+import { walkLive } from './live-blocks';
 import { type LostLines, Mender } from './mender';
 import { ArchiveReader, StoredBlock } from './reader';
 import { ArchiveWriter } from './writer';
@@ -42,14 +43,13 @@ async function unlessDamaged<T>(work: Promise<T>): Promise<T | undefined> {
 }
 
 /** A damaged header is passed over, but not one that is intact and of a later format. */
-async function checkVersion(source: ByteSource): Promise<void> {
+async function isLive(source: ByteSource): Promise<boolean> {
   const header = await source.read(0, FILE_HEADER_BYTES);
-  if (
+  return (
     header.length === FILE_HEADER_BYTES &&
-    native.checksum(header.subarray(0, -4)) === header.readUInt32LE(FILE_HEADER_BYTES - 4)
-  ) {
-    checkFileHeader(source.name, header);
-  }
+    native.checksum(header.subarray(0, -4)) === header.readUInt32LE(FILE_HEADER_BYTES - 4) &&
+    checkFileHeader(source.name, header).live
+  );
 }
 
 async function save(
@@ -58,8 +58,9 @@ async function save(
   workers: Workers,
   signal: AbortSignal | undefined,
 ): Promise<RepairResult> {
-  await checkVersion(source);
-  const index = await unlessDamaged(ArchiveReader.readIndex(source));
+  const index = await unlessDamaged(
+    (await isLive(source)) ? walkLive(source, FILE_HEADER_BYTES) : ArchiveReader.readIndex(source),
+  );
   const pool = new BufferPool(Infinity, DECODED_BYTES);
   const archive = ArchiveReader.withoutIndex(source);
   const keep = async (entry: BlockEntry) => {
@@ -79,11 +80,11 @@ async function save(
   const saved = { blocks: 0, events: 0 };
   for await (const kept of index ? byIndex(index) : findBlocks(source, keep)) {
     if (!kept?.content) continue;
-    await writer.addBlock(
-      { ...kept.entry, ...kept.content },
-      mender.take(kept.entry.sources),
-      kept.content.originals,
-    );
+    await writer.addBlock({
+      ...kept.entry,
+      ...kept.content,
+      sources: mender.take(kept.entry.sources),
+    });
     saved.blocks++;
     saved.events += sumOf(kept.entry.sources, 'events');
   }

@@ -40,6 +40,18 @@ function originalsOf({ block, runs, originals }: DecodedBlock): Map<number, Orig
   throw block.damaged('the original bytes are malformed');
 }
 
+/** The runs, and among them the parts without bytes, where the catalog has them. A tail may follow one. */
+function* withEmptyParts({ block, runs }: DecodedBlock): Generator<DecodedBlock['runs'][number]> {
+  const { sources } = block.entry;
+  const places = new Map(sources.map((part, place) => [part, place]));
+  let next = 0;
+  for (const run of [...runs, undefined]) {
+    for (const end = (run && places.get(run.part)) ?? sources.length; next < end; next++)
+      if (sources[next].bytes === 0) yield { part: sources[next], bytes: Buffer.alloc(0) };
+    if (run) yield run;
+  }
+}
+
 export class PieceMaker {
   readonly #progress = new Map<PlannedFile, Progress>();
   readonly #codecs = new Map<string, Codec>();
@@ -49,12 +61,9 @@ export class PieceMaker {
 
   async *of(blocks: AsyncIterable<DecodedBlock>): AsyncGenerator<Piece> {
     for await (const decoded of blocks) {
-      const { block, runs } = decoded;
+      const { block } = decoded;
       const originals = originalsOf(decoded);
-      const empty = block.entry.sources
-        .filter((part) => part.bytes === 0)
-        .map((part) => ({ part, bytes: Buffer.alloc(0) }));
-      for (const { part, bytes } of [...runs, ...empty]) {
+      for (const { part, bytes } of withEmptyParts(decoded)) {
         const stretch = this.plan.stretches.get(keyOf(block.archive, part));
         if (!stretch || this.#finished.has(stretch.file)) continue;
         const own = originals.size > 0 ? originals.get(block.parts.indexOf(part)) : undefined;

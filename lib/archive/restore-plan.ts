@@ -1,8 +1,8 @@
 // Joins sources into files, and gives each its own path, before anything is written.
 import { damaged } from '../errors';
 import { relativeParts } from '../names';
-import { linkTo, type SourcePart } from './catalog';
-import type { ArchiveReader } from './reader';
+import { linkTo, type SourcePart, streamKeyOf } from './catalog';
+import type { ArchiveReader, StoredBlock } from './reader';
 
 /** A source, with the tails that a store has gained of it. */
 export interface PlannedFile {
@@ -16,7 +16,7 @@ export interface PlannedFile {
   stretches: Stretch[];
 }
 
-/** One source of a file. */
+/** One source of a file, or all that writers were given under one name and labels. */
 export interface Stretch {
   file: PlannedFile;
   /** Where it begins in the file's text, and how much of it no tail replaces. */
@@ -42,6 +42,7 @@ class Planner {
   readonly plan: RestorePlan = { stretches: new Map(), files: [], directories: [] };
   /** The files that a tail can still follow, by `linkTo`. */
   readonly #open = new Map<string, PlannedFile>();
+  readonly #streams = new Map<string, Stretch>();
 
   add(archive: ArchiveReader, part: SourcePart, wanted: boolean): void {
     if (part.kind === 'directory') {
@@ -56,14 +57,21 @@ class Planner {
       return;
     }
     const key = keyOf(archive, part);
-    const stretch = this.plan.stretches.get(key) ?? this.#begin(part);
-    if (part.offset !== stretch.stored)
+    const stretch =
+      this.plan.stretches.get(key) ?? (part.appended ? this.#streamOf(part) : this.#begin(part));
+    if (part.offset !== stretch.stored && !part.appended)
       throw damaged(archive.source.name, `a part of ${part.name} is missing or out of order`);
     this.plan.stretches.set(key, stretch);
     stretch.size = stretch.stored += part.bytes;
     stretch.file.source = part;
     stretch.file.wanted ||= wanted;
     if (part.digest !== undefined) this.#open.set(linkTo(part), stretch.file);
+  }
+
+  #streamOf(part: SourcePart): Stretch {
+    const stretch = this.#streams.get(streamKeyOf(part)) ?? this.#begin(part);
+    this.#streams.set(streamKeyOf(part), stretch);
+    return stretch;
   }
 
   #begin(part: SourcePart): Stretch {
@@ -92,15 +100,16 @@ class Planner {
 
 /** A file is wanted if any of its sources is. */
 export async function planRestore(
-  archives: AsyncIterable<ArchiveReader>,
+  archives: AsyncIterable<readonly StoredBlock[]>,
   wanted: (part: SourcePart) => boolean,
 ): Promise<RestorePlan> {
   const planner = new Planner();
   const seen = new Set<string>();
-  for await (const archive of archives) {
-    if (seen.has(archive.source.name)) continue;
-    seen.add(archive.source.name);
-    for (const { entry } of archive.blocks) {
+  for await (const blocks of archives) {
+    const name = blocks.at(0)?.archive.source.name;
+    if (name === undefined || seen.has(name)) continue;
+    seen.add(name);
+    for (const { archive, entry } of blocks) {
       for (const part of entry.sources) planner.add(archive, part, wanted(part));
     }
   }

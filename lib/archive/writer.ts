@@ -4,14 +4,13 @@ import { type Original, sliceOriginals } from '../input/encoding/originals';
 import type { InputSource } from '../input/source';
 import { type EncodedBlock, native, type SourceSummary } from '../native';
 import type { Labels } from '../options';
-import { type SourcePart, WRAPPERS } from './catalog';
+import { advance, type Position, type SourcePart, WRAPPERS } from './catalog';
 import {
-  type BlockEntry,
-  encodeBlockHeader,
-  encodeCatalog,
   encodeEnding,
   encodeFileHeader,
   encodeIndexEntry,
+  frameBlock,
+  type NewBlock,
 } from './layout';
 import { encodeOriginals } from './originals';
 import type { ArchiveReader } from './reader';
@@ -27,26 +26,26 @@ const NO_TEXT: EncodedBlock = {
 };
 
 /** How far a source has been written. */
-interface Position {
+interface Progress extends Position {
   id: number;
-  offset: number;
-  event: number;
-  line: number;
   endsLine: boolean;
 }
 
 export class ArchiveWriter {
   readonly #index: Buffer[] = [];
-  readonly #positions = new WeakMap<InputSource, Position>();
+  readonly #positions = new WeakMap<InputSource, Progress>();
   #nextId = 0;
   #size = 0;
 
   private constructor(private readonly sink: { write(bytes: Buffer): Promise<void> }) {}
 
-  /** With `earlier`, the archive begins with that one's blocks, which are checked on the way. */
-  static async start(sink: ArchiveWriter['sink'], earlier?: ArchiveReader): Promise<ArchiveWriter> {
+  /** With `earlier`, the archive begins with that one's blocks, which are checked on the way. A `live` one is not to be finished. */
+  static async start(
+    sink: ArchiveWriter['sink'],
+    { earlier, live = false }: { earlier?: ArchiveReader; live?: boolean } = {},
+  ): Promise<ArchiveWriter> {
     const writer = new ArchiveWriter(sink);
-    await writer.#write(encodeFileHeader());
+    await writer.#write(encodeFileHeader(live));
     for (const block of earlier?.blocks ?? []) {
       await writer.#write((await block.readWhole()).bytes);
       writer.#index.push(encodeIndexEntry(block.entry));
@@ -87,7 +86,7 @@ export class ArchiveWriter {
         parts.push(part);
       }
       first = end;
-      await this.addBlock(block, parts, encodeOriginals(originals));
+      await this.addBlock({ ...block, sources: parts, originals: encodeOriginals(originals) });
       catalogs.push(parts);
     }
     return catalogs.flat();
@@ -112,36 +111,17 @@ export class ArchiveWriter {
       line: resumption?.line ?? 1,
       endsLine: true,
     };
-    const {
-      bytes = 0,
-      newlines = 0,
-      endsLine = at.endsLine,
-      events = 0,
-      timedEvents = 0,
-    } = summary ?? {};
-    const { id, offset, event, line } = at;
-    this.#positions.set(source, {
-      id,
-      offset: offset + bytes,
-      event: event + events,
-      line: line + newlines,
-      endsLine,
-    });
+    this.#positions.set(source, at);
+    const endsLine = (at.endsLine = summary?.endsLine ?? at.endsLine);
     const ending = completes ? fingerprint : undefined;
     return {
-      id,
+      id: at.id,
       name: source.name,
       kind: source.reader ? 'file' : source.renames === undefined ? 'directory' : 'name',
       labels: source.labels ? { ...source.labels, ...labels } : labels,
       mtime: source.mtime,
       mode: source.mode ?? null,
-      offset,
-      event,
-      line,
-      bytes,
-      lines: newlines + (endsLine || bytes === 0 ? 0 : 1),
-      events,
-      timedEvents,
+      ...advance(at, summary),
       timeFormat: summary?.timeFormat,
       year: summary?.year,
       orderGuessed: summary?.orderGuessed,
@@ -158,30 +138,10 @@ export class ArchiveWriter {
   }
 
   /** It may free `head` and `body`. */
-  async addBlock(
-    { head, body, minTime, maxTime, keyPrefixes }: Omit<EncodedBlock, 'sources'>,
-    sources: SourcePart[],
-    originals: Buffer,
-  ): Promise<void> {
-    const catalog = encodeCatalog({ sources, keyPrefixes });
-    const entry: BlockEntry = {
-      offset: this.#size,
-      catalogBytes: catalog.length,
-      headBytes: head.length,
-      bodyBytes: body.length,
-      originalsBytes: originals.length,
-      catalogChecksum: native.checksum(catalog),
-      headChecksum: native.checksum(head),
-      bodyChecksum: native.checksum(body),
-      originalsChecksum: native.checksum(originals),
-      minTime,
-      maxTime,
-      sources,
-      keyPrefixes,
-    };
-    const bytes = Buffer.concat([encodeBlockHeader(entry), catalog, head, body, originals]);
+  async addBlock(block: NewBlock): Promise<void> {
+    const { entry, bytes } = frameBlock(block, this.#size);
     await this.#write(bytes);
-    for (const buffer of [bytes, head, body]) native.free(buffer);
+    for (const buffer of [bytes, block.head, block.body]) native.free(buffer);
     this.#index.push(encodeIndexEntry(entry));
   }
 

@@ -1,6 +1,7 @@
 // Parsers for the values of flags, and the flags that several commands share.
 import { readFileSync } from 'node:fs';
 import { InvalidArgumentError, Option } from 'commander';
+import type { RetainOptions } from '../index';
 import { decodeName } from '../names';
 
 export const COLOR_CHOICES = ['auto', 'always', 'never'];
@@ -61,3 +62,41 @@ export const labelOption = (description: string): Option =>
 
 export const sourceOption = (): Option =>
   new Option('--source <glob>', 'only sources whose name matches; repeatable').argParser(collect);
+
+export const levelOption = (): Option =>
+  new Option('--level <level>', 'speed against size').choices(['fast', 'default', 'max']);
+
+/** How the times and levels in logs are read. */
+export const timeOptions = (): Option[] => [
+  timezoneOption('times in the logs'),
+  new Option(
+    '--timestamp-format <format>',
+    "strftime, as in '%d/%m/%Y %H:%M:%S' (default: the usual forms)",
+  ),
+  new Option(
+    '--timestamp-key <path>',
+    'where JSON records have their time (default: the usual keys)',
+  ),
+  new Option('--level-key <path>', 'where JSON records have their level (default: the usual keys)'),
+];
+
+export interface RetentionFlags {
+  retainFiles?: number;
+  retainSize?: string;
+  retainAge?: string;
+}
+
+export const retentionOptions = (): Option[] => [
+  new Option('--retain-files <n>', 'keep only this many finished archives').argParser(parseCount),
+  new Option('--retain-size <size>', 'keep only this much of them on disk, as in 10GB'),
+  new Option(
+    '--retain-age <time>',
+    'delete each this long after its newest event arrived, as in 30d',
+  ),
+];
+
+export const retentionOf = (flags: RetentionFlags): RetainOptions => ({
+  maxFiles: flags.retainFiles,
+  maxBytes: flags.retainSize,
+  maxAge: flags.retainAge,
+});

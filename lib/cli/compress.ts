@@ -1,6 +1,13 @@
 import { type Command, Option } from 'commander';
 import type { CompressOptions, CompressProgress, CompressResult } from '../index';
-import { collect, labelOption, parseCount, threadsOption, timezoneOption } from './arguments';
+import {
+  collect,
+  labelOption,
+  levelOption,
+  parseCount,
+  threadsOption,
+  timeOptions,
+} from './arguments';
 import { fail, interruptible, warn, write } from './output';
 import { formatBytes, formatCount } from './units';
 
@@ -89,7 +96,7 @@ async function run(
 }
 
 export function defineCompress(program: Command): void {
-  program
+  const command = program
     .command('compress')
     .alias('c')
     .description('store logs in an archive')
@@ -103,31 +110,21 @@ export function defineCompress(program: Command): void {
     .option('--encoding <name>', 'that of text with no byte-order mark, as in windows-1252')
     .option('--name <name>', 'the name of standard input (default: stdin)')
     .addOption(labelOption('a label for every source'))
-    .optionsGroup('Times and levels:')
-    .addOption(timezoneOption('times in the logs'))
+    .optionsGroup('Times and levels:');
+  for (const option of timeOptions()) command.addOption(option);
+  command
     .option(
       '--year <year>',
       'that of the first date, if dates have none (default: by the mtime)',
       parseCount,
     )
-    .option(
-      '--timestamp-format <format>',
-      "strftime, as in '%d/%m/%Y %H:%M:%S' (default: the usual forms)",
-    )
-    .option(
-      '--timestamp-key <path>',
-      'where JSON records have their time (default: the usual keys)',
-    )
-    .option('--level-key <path>', 'where JSON records have their level (default: the usual keys)')
     .optionsGroup('Your own rules:')
     .option('--schema <file>', "a schema file of upstream CLP's; its variables become fields")
     .addOption(new Option('--schema-path <file>', 'the same as --schema').conflicts('schema'))
     .option('--delimiters <chars>', 'the characters that part the tokens of a line')
     .option('--event-start <regex>', 'what the first line of an event starts with')
     .optionsGroup('Options:')
-    .addOption(
-      new Option('--level <level>', 'speed against size').choices(['fast', 'default', 'max']),
-    )
+    .addOption(levelOption())
     .addOption(threadsOption())
     .addOption(new Option('--append', 'add to the archive if it exists').conflicts('force'))
     .option('-f, --force', 'replace the archive if it exists')

@@ -5,13 +5,28 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { commandLine } from './arguments';
+import { defineCompact } from './compact';
 import { defineCompress } from './compress';
 import { defineDecompress } from './decompress';
 import { defineInfo } from './info';
+import { defineIngest } from './ingest';
 import { EXIT_ERROR, fail, watchOutput } from './output';
 import { defineRepair } from './repair';
 import { defineSearch } from './search';
+import { defineTail } from './tail';
 import { defineVerify } from './verify';
+
+const COMMANDS = new Map([
+  ['compress', defineCompress],
+  ['search', defineSearch],
+  ['decompress', defineDecompress],
+  ['ingest', defineIngest],
+  ['tail', defineTail],
+  ['compact', defineCompact],
+  ['info', defineInfo],
+  ['verify', defineVerify],
+  ['repair', defineRepair],
+]);
 
 async function main(): Promise<void> {
   const manifest = readFileSync(join(__dirname, '../package.json'), 'utf8');
@@ -33,20 +48,15 @@ async function main(): Promise<void> {
 Examples:
   clp compress logs.clp /var/log/app
   clp search logs.clp 'timeout after * ms' --since 2h
-  clp decompress logs.clp restored`,
+  clp decompress logs.clp restored
+  app | clp ingest store`,
     );
-  for (const define of [
-    defineCompress,
-    defineSearch,
-    defineDecompress,
-    defineInfo,
-    defineVerify,
-    defineRepair,
-  ]) {
-    define(program);
-  }
+  const words = commandLine();
+  // Defining a command takes time, so one that is named in full is the only one.
+  const named = COMMANDS.get(words[0]);
+  for (const define of named ? [named] : COMMANDS.values()) define(program);
   watchOutput();
-  await program.parseAsync(commandLine(), { from: 'user' });
+  await program.parseAsync(words, { from: 'user' });
 }
 
 main().catch((error: unknown) => {

@@ -47,6 +47,16 @@ export function fail(error: unknown): void {
 
 /** Runs `work` until it ends or a signal aborts it. After a signal it cleans up, and dies of it. */
 export async function interruptible(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+  const name = await untilSignal(work);
+  if (name === undefined) return;
+  warn('interrupted');
+  process.kill(process.pid, name);
+}
+
+/** For work that a signal is the usual way to end. Gives the signal if the work was aborted by it. */
+export async function untilSignal(
+  work: (signal: AbortSignal) => Promise<void>,
+): Promise<NodeJS.Signals | undefined> {
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
   const controller = new AbortController();
   const stopListening = (): void => {
@@ -59,10 +69,10 @@ export async function interruptible(work: (signal: AbortSignal) => Promise<void>
   for (const name of signals) process.on(name, abort);
   try {
     await work(controller.signal);
+    return undefined;
   } catch (error) {
-    if (!controller.signal.aborted) throw error;
-    warn('interrupted');
-    process.kill(process.pid, controller.signal.reason as NodeJS.Signals);
+    if (error !== controller.signal.reason) throw error;
+    return error as NodeJS.Signals;
   } finally {
     stopListening();
   }

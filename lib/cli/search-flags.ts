@@ -75,7 +75,13 @@ function answerOption(flags: string, description: string): Option {
   return option.conflicts(answers.filter((name) => name !== option.attributeName()));
 }
 
-export function addSearchFlags(command: Command): Command {
+/** With `only`, just the flags of those names. */
+export function addSearchFlags(command: Command, only?: ReadonlySet<string>): Command {
+  if (only) {
+    for (const option of addSearchFlags(command.createCommand()).options)
+      if (only.has(option.attributeName())) command.addOption(option);
+    return command;
+  }
   const levels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] satisfies Level[];
   return command
     .optionsGroup('Matching:')

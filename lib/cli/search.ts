@@ -9,7 +9,11 @@ import { formatBytes, formatCount, formatNumber } from './units';
 
 const JSON_CHUNK = 1 << 16;
 
-function splitArguments(words: string[], flags: SearchFlags): { paths: string[]; text?: string[] } {
+export function splitArguments(
+  command: string,
+  words: string[],
+  flags: SearchFlags,
+): { paths: string[]; text?: string[] } {
   const exists = (path: string): boolean => existsSync(encodeName(path));
   const last = words[words.length - 1];
   if (flags.kql !== undefined && words.length > 1 && !exists(last) && !last.endsWith('.clp')) {
@@ -23,7 +27,7 @@ function splitArguments(words: string[], flags: SearchFlags): { paths: string[];
   if (!exists(first) && rest.every(exists)) {
     const quoted = `'${first.replaceAll("'", "'\\''")}'`;
     throw new Error(
-      `there is no archive ${first}. The archive comes first: clp search ${rest.join(' ')} ${quoted}`,
+      `there is no archive ${first}. The archive comes first: clp ${command} ${rest.join(' ')} ${quoted}`,
     );
   }
   return { paths: words.slice(0, -1), text: words.slice(-1) };
@@ -107,7 +111,7 @@ async function hint(queries: string[]): Promise<void> {
 }
 
 async function run(words: string[], flags: SearchFlags): Promise<void> {
-  const { paths, text } = splitArguments(words, flags);
+  const { paths, text } = splitArguments('search', words, flags);
   let stats: SearchStats | undefined;
   const options: PrintOptions = {
     ...optionsOf(flags, text),

@@ -2,4 +2,6 @@
 export { compress } from '../archive/compress';
 export { decompress } from '../archive/decompress';
 export { repair } from '../archive/repair';
+export { compact } from '../ingest/compact';
 export { readFileList } from './file-list';
+export { ingest } from './ingesting';

@@ -4,6 +4,7 @@ import { attempt, ClpError, codeOf } from '../errors';
 import { encodeName } from '../names';
 import { native, type Rules } from '../native';
 import { checkPath, invalid } from '../options';
+import { checkZone, listChanges } from '../zone';
 import { decodeText } from './encoding/text';
 
 export interface RuleOptions {
@@ -70,18 +71,22 @@ async function readSchema(
 
 /** Gives undefined if the options have no rules. */
 export async function compileRules(options: RuleOptions, warn: Warn): Promise<Rules | undefined> {
+  return compileTimeRules(options, await readSchema(options, warn));
+}
+
+/** The same, with the schema read already. */
+export function compileTimeRules(options: RuleOptions, schemaText?: Buffer): Rules | undefined {
   const { year, timezone, schema } = options;
   if (year !== undefined && !(Number.isInteger(year) && year >= 1900 && year <= 2200)) {
     throw invalid('year', 'from 1900 to 2200', year);
   }
-  const zones = timezone === undefined ? undefined : await import('../zone');
-  const zone = zones?.checkZone(timezone);
+  const zone = checkZone(timezone);
   const spec = {
     year,
-    zone: zone && zones?.listChanges(zone),
+    zone: zone && listChanges(zone),
     timestampFormat: checkText('timestampFormat', options.timestampFormat),
     eventStart: checkText('eventStart', options.eventStart),
-    schema: await readSchema(options, warn),
+    schema: schemaText,
   };
   if (Object.values(spec).every((rule) => rule === undefined)) return undefined;
   try {

@@ -68,12 +68,32 @@ function parseAge(text: string): bigint | undefined {
 /** Milliseconds as a number, or a string such as `5m` or `1h30m`. */
 export type Duration = number | string;
 
-/** Nanoseconds, in whole milliseconds. */
-export function toInterval(name: string, duration: Duration): bigint {
+export function toMilliseconds(name: string, duration: Duration): number {
   const ms = Math.round(typeof duration === 'string' ? parseDuration(duration) : duration);
   if (!(ms >= 1 && ms <= 9e12))
     throw invalid(name, 'a length of time such as 30s, 5m, 1h or 1d', duration);
-  return BigInt(ms) * NANOS_PER_MS;
+  return ms;
+}
+
+/** Nanoseconds, in whole milliseconds. */
+export const toInterval = (name: string, duration: Duration): bigint =>
+  BigInt(toMilliseconds(name, duration)) * NANOS_PER_MS;
+
+/** The time of an event, in nanoseconds since 1970. It cannot be an age. */
+export function toInstant(name: string, time: Time): bigint {
+  const nanoseconds =
+    typeof time === 'bigint'
+      ? time
+      : typeof time === 'string'
+        ? (parseIso(time) ?? parseEpoch(time))
+        : fromMilliseconds(time instanceof Date ? time.getTime() : time);
+  if (nanoseconds === undefined || BigInt.asIntN(64, nanoseconds) !== nanoseconds)
+    throw invalid(
+      name,
+      'a Date, milliseconds, a bigint of nanoseconds or an ISO date, from 1678 to 2261',
+      time,
+    );
+  return nanoseconds;
 }
 
 /** Nanoseconds since 1970. `name` is what an error calls the value. */

@@ -7,6 +7,8 @@ export interface ByteSource {
   /** What messages call it. */
   readonly name: string;
   readonly size: number;
+  /** For a file: tells it from any other that has had its name. */
+  readonly identity?: string;
   /** Gives fewer bytes only if the source has shrunk. */
   read(offset: number, length: number): Promise<Buffer>;
   close(): Promise<void>;
@@ -23,6 +25,7 @@ export async function openFile(path: string): Promise<ByteSource> {
     return {
       name: path,
       size: stats.size,
+      identity: `${stats.ino} ${stats.birthtimeMs}`,
       async read(offset, length) {
         const bytes = Buffer.allocUnsafe(length);
         let done = 0;
@@ -40,6 +43,30 @@ export async function openFile(path: string): Promise<ByteSource> {
     await file.close();
     throw ioError(action, error);
   }
+}
+
+const WINDOW_BYTES = 64 << 10;
+
+/** For many small reads that mostly go forwards. Their results share memory. */
+export function withReadAhead(source: ByteSource): ByteSource {
+  let windows: { start: number; bytes: Promise<Buffer> }[] = [];
+  return {
+    ...source,
+    async read(offset, length) {
+      if (length > WINDOW_BYTES / 4) return source.read(offset, length);
+      let window = windows.find(
+        ({ start }) => start <= offset && offset + length <= start + WINDOW_BYTES,
+      );
+      if (!window) {
+        window = {
+          start: offset,
+          bytes: source.read(offset, Math.max(Math.min(WINDOW_BYTES, source.size - offset), 0)),
+        };
+        windows = [window, ...windows.slice(0, 1)];
+      }
+      return (await window.bytes).subarray(offset - window.start, offset - window.start + length);
+    },
+  };
 }
 
 export function fromBytes(bytes: Uint8Array): ByteSource {

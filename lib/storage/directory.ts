@@ -1,4 +1,4 @@
-import type { Dirent } from 'node:fs';
+import { closeSync, type Dirent, fsyncSync, openSync } from 'node:fs';
 import { open, readdir } from 'node:fs/promises';
 import { codeOf } from '../errors';
 import { decodeName, encodeName } from '../names';
@@ -22,13 +22,26 @@ export async function listDirectory(path: string): Promise<DirectoryEntry[]> {
     });
 }
 
+const cannotSync = (error: unknown): boolean =>
+  ['EINVAL', 'ENOTSUP', 'EISDIR', 'EACCES', 'EPERM'].includes(codeOf(error) ?? '');
+
 /** Makes a directory's list of names durable, where the file system can. */
 export async function syncDirectory(path: string): Promise<void> {
   try {
     const directory = await open(encodeName(path));
     await directory.sync().finally(() => directory.close());
   } catch (error) {
-    if (!['EINVAL', 'ENOTSUP', 'EISDIR', 'EACCES', 'EPERM'].includes(codeOf(error) ?? ''))
-      throw error;
+    if (!cannotSync(error)) throw error;
+  }
+}
+
+export function syncDirectoryNow(path: string): void {
+  let fd: number | undefined;
+  try {
+    fsyncSync((fd = openSync(encodeName(path), 'r')));
+  } catch (error) {
+    if (!cannotSync(error)) throw error;
+  } finally {
+    if (fd !== undefined) closeSync(fd);
   }
 }

@@ -18,19 +18,43 @@ export async function listStore(directory: string, withDatasets = true): Promise
   return paths;
 }
 
-let lastNamed = 0;
+export const randomHex = (bytes: number): string =>
+  Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString('hex');
 
-const NAMED_AT = /(?:^|\/)(\d{4})(\d\d)(\d\dT\d\d)(\d\d)(\d\d)(\d{3}Z)-[^/]*$/;
+const GENERATED =
+  /(?:^|\/)(?:([^/]+)-)?(\d{4})(\d\d)(\d\dT\d\d)(\d\d)(\d\d)(\d{3}Z)-([0-9a-f]+)\.clp$/;
 
-/** A name that no other process will choose. It sorts by time, and after `others` even if the clock was set back. */
-export function newArchiveName(others: readonly string[]): string {
-  const [, ...fields] = NAMED_AT.exec(others.findLast((path) => NAMED_AT.test(path)) ?? '') ?? [];
-  const latest = Date.parse(
-    `${fields.slice(0, 3).join('-')}:${fields.slice(3, 5).join(':')}.${fields[5]}`,
+/** Reads a name that `ArchiveNamer` gave. A writer's has a prefix, and one of `compress` has none. */
+export function parseArchiveName(
+  path: string,
+): { prefix: string | undefined; time: number } | undefined {
+  const match = GENERATED.exec(path);
+  if (!match) return undefined;
+  const time = Date.parse(
+    `${match.slice(2, 5).join('-')}:${match.slice(5, 7).join(':')}.${match[7]}`,
   );
-  lastNamed = Math.max(Date.now(), lastNamed + 1);
-  const named = Math.max(lastNamed, (latest || 0) + 1);
-  const time = new Date(named).toISOString().replace(/[-:.]/g, '');
-  const random = Buffer.from(crypto.getRandomValues(new Uint8Array(4))).toString('hex');
-  return `${time}-${random}${ARCHIVE_SUFFIX}`;
+  return Number.isNaN(time) ? undefined : { prefix: match.at(1), time };
+}
+
+/** Gives names that no one else will choose. They sort by time, and after `others` even if the clock was set back. */
+export class ArchiveNamer {
+  /** Shared by all, so that names from one process sort in the order in which they were given. */
+  static #lastNow = 0;
+  #last = 0;
+
+  constructor(
+    others: readonly string[],
+    private readonly id = randomHex(4),
+    private readonly prefix?: string,
+  ) {
+    for (const named of others.map(parseArchiveName))
+      if (named && named.prefix === prefix) this.#last = Math.max(this.#last, named.time);
+  }
+
+  next(): string {
+    ArchiveNamer.#lastNow = Math.max(Date.now(), ArchiveNamer.#lastNow + 1);
+    this.#last = Math.max(ArchiveNamer.#lastNow, this.#last + 1);
+    const time = new Date(this.#last).toISOString().replace(/[-:.]/g, '');
+    return `${this.prefix === undefined ? '' : `${this.prefix}-`}${time}-${this.id}${ARCHIVE_SUFFIX}`;
+  }
 }

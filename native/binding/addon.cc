@@ -57,6 +57,9 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
   defineWorkers(exports);
   defineSources(exports);
   defineEncoding(exports);
+  defineAppending(exports);
+  defineRecoding(exports);
+  defineLocks(exports);
   defineUnpacking(exports);
   defineDecoding(exports);
   defineQueries(exports);

@@ -126,6 +126,9 @@ inline void define(Napi::Object exports, const char* name, Function function) {
 void defineWorkers(Napi::Object exports);
 void defineSources(Napi::Object exports);
 void defineEncoding(Napi::Object exports);
+void defineAppending(Napi::Object exports);
+void defineRecoding(Napi::Object exports);
+void defineLocks(Napi::Object exports);
 void defineUnpacking(Napi::Object exports);
 void defineDecoding(Napi::Object exports);
 void defineQueries(Napi::Object exports);

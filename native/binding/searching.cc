@@ -116,6 +116,8 @@ Finish printBatch(Scan& scan) {
     result.Set("units", toTypedArray<uint32_t>(env, batch->units));
     result.Set("times", toTypedArray<int64_t>(env, batch->times));
     result.Set("fields", Napi::String::New(env, fields->data(), fields->size()));
+    result.Set("attributes",
+               Napi::String::New(env, batch->attributes.data(), batch->attributes.size()));
     result.Set("last", done);
     return result;
   };

@@ -63,9 +63,10 @@ Napi::Value probe(const Napi::CallbackInfo& info) {
   return result;
 }
 
-Napi::Value findCut(const Napi::CallbackInfo& info) {
-  const auto work = [text = viewOf(info[1]), profile = unwrap<SharedProfile>(info[2]),
-                     state = toEventState(info[3])]() -> Finish {
+/// The arguments from `first` on are the text, its profile and its state.
+Work cutting(const Napi::CallbackInfo& info, size_t first) {
+  return [text = viewOf(info[first]), profile = unwrap<SharedProfile>(info[first + 1]),
+          state = toEventState(info[first + 2])]() -> Finish {
     return [cut = findLastCut(text, *profile, state)](Napi::Env env) {
       Napi::Object result = Napi::Object::New(env);
       result.Set("offset", cut.offset);
@@ -74,8 +75,13 @@ Napi::Value findCut(const Napi::CallbackInfo& info) {
       return result;
     };
   };
-  return unwrap<Workers>(info[0])->run(work, info[1]);
 }
+
+Napi::Value findCut(const Napi::CallbackInfo& info) {
+  return unwrap<Workers>(info[0])->run(cutting(info, 1), info[1]);
+}
+
+Napi::Value findCutNow(const Napi::CallbackInfo& info) { return cutting(info, 0)()(info.Env()); }
 
 Napi::Value countLines(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(),
@@ -98,6 +104,7 @@ void defineSources(Napi::Object exports) {
   define(exports, "compileRules", compileRules);
   define(exports, "probeSource", probe);
   define(exports, "findCut", findCut);
+  define(exports, "findCutNow", findCutNow);
   define(exports, "countLines", countLines);
   define(exports, "parseTime", parseTime);
 }

@@ -4,12 +4,22 @@
 
 namespace clp {
 
-Block::Block(std::string_view stored_head)
-    : head_(readHead(stored_head)), frames_(head_.frames.size()) {}
+Block::Block(Head head) : head_(std::move(head)), frames_(head_.frames.size()) {}
+
+Block::Block(std::string_view stored_head) : Block(readHead(stored_head)) {
+  if (head_.attributes_head.empty()) return;
+  attributes_ = std::make_unique<Block>(Block(readHead(head_.attributes_head)));
+  const Head& attributes = attributes_->head_;
+  if (!attributes.attributes_head.empty() || attributes.framesSize() != head_.attributes_body_size)
+    throwDamaged("the attributes are malformed");
+}
 
 void Block::setBody(std::string_view body) {
-  if (body.size() != head_.bodySize()) throwDamaged("the body is not the size that the head gives");
+  const uint64_t own = head_.framesSize();
+  if (body.size() != own + head_.attributes_body_size)
+    throwDamaged("the body is not the size that the head gives");
   body_ = body;
+  if (attributes_) attributes_->body_ = body.substr(own);
 }
 
 std::string_view Block::read(const Part& part) {

@@ -1,6 +1,7 @@
 // A stored block, open for reading: its head, and the frames of its body as they are needed.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -15,6 +16,8 @@ class Block {
   explicit Block(std::string_view stored_head);
 
   const Head& head() const { return head_; }
+  /// A block with a row for each event of this one, or null if no event has attributes.
+  Block* attributes() const { return attributes_.get(); }
 
   bool hasBody() const { return body_.has_value(); }
   /// `body` must stay valid for as long as this object is used.
@@ -26,10 +29,13 @@ class Block {
   std::span<const uint32_t> rowIds();
 
  private:
+  explicit Block(Head head);
+
   Head head_;
   std::optional<std::string_view> body_;
   std::vector<std::optional<Bytes>> frames_;
   PodVector<uint32_t> row_ids_;
+  std::unique_ptr<Block> attributes_;
 };
 
 }  // namespace clp

@@ -13,9 +13,7 @@ struct Step {
   ColumnReader* reader;
 };
 
-}  // namespace
-
-std::vector<ByteRun> decodeBlock(Block& block, std::span<char> out) {
+std::vector<ByteRun> decodeText(Block& block, std::span<char> out) {
   const Head& head = block.head();
   if (out.size() < head.size + kDecodeSlack) throwDamaged("a block is larger than its header says");
   const ColumnReaders readers(block, std::vector<uint8_t>(head.columns.size(), 1));
@@ -56,6 +54,17 @@ std::vector<ByteRun> decodeBlock(Block& block, std::span<char> out) {
     throwDamaged("a block does not decode to the bytes that were stored");
   }
   return runs;
+}
+
+}  // namespace
+
+std::vector<ByteRun> decodeBlock(Block& block, std::span<char> out) {
+  if (Block* attributes = block.attributes()) {
+    Bytes text;
+    text.resize(attributes->head().size + kDecodeSlack);
+    decodeText(*attributes, text);
+  }
+  return decodeText(block, out);
 }
 
 }  // namespace clp

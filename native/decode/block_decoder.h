@@ -16,7 +16,8 @@ struct ByteRun {
   uint32_t size;
 };
 
-/// Writes the block's original bytes to `out`, and checks them against their hash.
+/// Writes the block's original bytes to `out`, and checks them against their hash. It checks its
+/// attributes too.
 std::vector<ByteRun> decodeBlock(Block& block, std::span<char> out);
 
 }  // namespace clp

@@ -14,8 +14,9 @@ ByteUse byteUseOf(const Head& head) {
                   section(Section::kTemplateNodes) + section(Section::kLiterals);
   use.dictionaries = section(Section::kWordTables) + section(Section::kWords);
   use.template_ids = share(head.row_ids);
-  use.times = share(head.time_adjustments);
-  use.variables = section(Section::kColumns);
+  use.times = share(head.time_adjustments) + share(head.loose_times);
+  use.variables = section(Section::kColumns) + section(Section::kAttributes) +
+                  static_cast<double>(head.attributes_body_size);
   for (const Column& column : head.columns) {
     (column.type == SlotType::kTime ? use.times : use.variables) +=
         share(column.codes) + share(column.extra_bits) + share(column.entries);

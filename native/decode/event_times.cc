@@ -13,15 +13,16 @@ PodVector<int64_t> readEventTimes(Block& block) {
   }
   RowWalker walker(block, std::move(wanted));
   AdjustmentReader adjustments(block.read(head.time_adjustments));
+  AdjustmentReader loose_times(block.read(head.loose_times));
   PodVector<int64_t> times;
   times.resize(head.rows);
-  uint64_t time = 0;
   for (uint32_t row = 0; row < head.rows; ++row) {
     const Template& one = walker.moveTo(row);
     if (!one.traits.timed) continue;
-    if (one.time_slot != kNone) time = walker.value(one.time_slot) * kPowersOfTen[one.time_scale];
-    time += adjustments.next();
-    times[row] = asSigned(time);
+    times[row] = asSigned(one.time_slot == kNone
+                              ? loose_times.next()
+                              : walker.value(one.time_slot) * kPowersOfTen[one.time_scale] +
+                                    adjustments.next());
   }
   return times;
 }

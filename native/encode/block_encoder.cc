@@ -45,39 +45,71 @@ void setStamp(int64_t min, int64_t max, Column& column) {
 
 }  // namespace
 
-std::vector<EncodedBlock> BlockEncoder::encode(std::string_view text, std::vector<Segment> segments,
-                                               const EncodeOptions& options) {
+template <class ScanAll>
+std::vector<EncodedBlock> BlockEncoder::encodeBest(std::string_view text,
+                                                   const EncodeOptions& options, ScanAll scan_all) {
   constexpr std::array<Settings, 3> kSettings = {{{1, 1, 3, 0}, {6, 6, 3, 48}, {19, 19, 15, 4}}};
   settings_ = kSettings[static_cast<size_t>(options.effort)];
   std::vector<EncodedBlock> blocks;
   if (text.empty()) return blocks;
   const Content content = contentOf(text);
+  scan_options_ = {options.simd, false, options.keys};
   if (content != Content::kBinary) {
-    encodeAll(text, segments, {options.simd, false, options.keys}, blocks);
+    scan_all(blocks);
     if (content == Content::kText && sizeOf(blocks) < text.size() / 8 + 512) return blocks;
   }
   // Templates do poorly here, or may. Plain Zstandard wins if it is clearly smaller.
   std::vector<EncodedBlock> verbatim;
-  encodeAll(text, std::move(segments), {options.simd, true, options.keys}, verbatim);
+  scan_options_.verbatim = true;
+  scan_all(verbatim);
   const size_t size = sizeOf(verbatim);
   return blocks.empty() || size + size / 256 + 256 < sizeOf(blocks) ? std::move(verbatim)
                                                                     : std::move(blocks);
 }
 
-void BlockEncoder::encodeAll(std::string_view text, std::vector<Segment> segments,
-                             const ScanOptions& options, std::vector<EncodedBlock>& blocks) {
-  while (!text.empty()) {
-    segments = scanner_.scan(text, segments, options);
-    blocks.push_back(encodeScanned(block_.schema_source));
-    text.remove_prefix(block_.text.size());
-  }
+std::vector<EncodedBlock> BlockEncoder::encode(std::string_view text,
+                                               const std::vector<Segment>& segments,
+                                               const EncodeOptions& options) {
+  return encodeBest(text, options, [&](std::vector<EncodedBlock>& blocks) {
+    std::vector<Segment> left = segments;
+    for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(block_.text.size())) {
+      left = scanner_.scan(rest, left, scan_options_);
+      blocks.push_back(encodeScanned(block_.schema_source));
+    }
+  });
 }
 
-EncodedBlock BlockEncoder::encodeForSearch(std::string_view text,
-                                           std::span<const GivenEvent> events, std::string schema) {
+std::vector<EncodedBlock> BlockEncoder::encode(const GivenEvents& given,
+                                               std::vector<GivenSource>& sources,
+                                               const EncodeOptions& options) {
+  const std::vector<GivenSource> at_start = sources;
+  return encodeBest(given.text, options, [&](std::vector<EncodedBlock>& blocks) {
+    sources = at_start;
+    for (GivenEvents rest = given; !rest.events.empty();) {
+      scanner_.scanGiven(rest, sources, scan_options_);
+      blocks.push_back(encodeScanned(block_.schema_source));
+    }
+  });
+}
+
+EncodedBlock BlockEncoder::encodeForSearch(GivenEvents given, size_t sources, std::string schema) {
   settings_ = {kUnpacked, kUnpacked, kUnpacked, 0};
-  scanner_.scanGiven(text, events);
+  scan_options_ = {true, true, {}, false};
+  std::vector<GivenSource> plain(sources);
+  scanner_.scanGiven(given, plain, scan_options_);
   return encodeScanned(std::move(schema));
+}
+
+EncodedBlock BlockEncoder::encodeAttributes() {
+  if (!attribute_encoder_) attribute_encoder_ = std::make_unique<BlockEncoder>();
+  BlockEncoder& encoder = *attribute_encoder_;
+  encoder.settings_ = settings_;
+  GivenEvents records = block_.attributes.all();
+  GivenSource source;
+  const bool for_search = settings_.body_level == kUnpacked;
+  encoder.scanner_.scanGiven(records, {&source, 1}, {scan_options_.simd, for_search, {}, false});
+  Head head;
+  return encoder.encodeRows(head);
 }
 
 /// Only a schema puts the "=" of a key=value pair into a word.
@@ -92,6 +124,17 @@ bool BlockEncoder::mayHaveTextFields() const {
 EncodedBlock BlockEncoder::encodeScanned(std::string schema) {
   Head head;
   head.schema = std::move(schema);
+  if (block_.attributes.events.empty()) return encodeRows(head);
+  const EncodedBlock attributes = encodeAttributes();
+  head.attributes_head = view(attributes.head);
+  head.attributes_body_size = attributes.body.size();
+  EncodedBlock encoded = encodeRows(head);
+  append(encoded.body, view(attributes.body));
+  std::ranges::copy(attributes.key_prefixes, std::back_inserter(encoded.key_prefixes));
+  return encoded;
+}
+
+EncodedBlock BlockEncoder::encodeRows(Head& head) {
   head.size = static_cast<uint32_t>(block_.text.size());
   head.hash = hash64(block_.text);
   head.source_count = static_cast<uint32_t>(block_.sources.size());
@@ -104,7 +147,9 @@ EncodedBlock BlockEncoder::encodeScanned(std::string schema) {
 
   packRowIds(head);
   head.time_adjustments =
-      body_.add(block_.adjustments.bytes(), PartKind::kEntries, settings_.body_level);
+      body_.add(view(block_.adjustments.bytes()), PartKind::kEntries, settings_.body_level);
+  head.loose_times =
+      body_.add(view(block_.loose_times.bytes()), PartKind::kEntries, settings_.body_level);
   uint64_t* codes = codes_.data();
   for (Column& column : head.columns) {
     if (column.type == SlotType::kText) {

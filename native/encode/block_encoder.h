@@ -36,13 +36,16 @@ class BlockEncoder {
  public:
   /// `text` holds `segments` end to end, is at most `kMaxBlockBytes` long, and is followed by
   /// `kPadding` readable bytes. It makes one block, unless it is unusually dense or varied.
-  std::vector<EncodedBlock> encode(std::string_view text, std::vector<Segment> segments,
+  std::vector<EncodedBlock> encode(std::string_view text, const std::vector<Segment>& segments,
+                                   const EncodeOptions& options);
+
+  /// The same for events. `sources` are left with their states at the end.
+  std::vector<EncodedBlock> encode(const GivenEvents& given, std::vector<GivenSource>& sources,
                                    const EncodeOptions& options);
 
   /// Makes a block that is only to be searched at once: its lines are whole, and nothing is packed.
-  /// `text` is as above, and `schema` as in the head.
-  EncodedBlock encodeForSearch(std::string_view text, std::span<const GivenEvent> events,
-                               std::string schema);
+  /// `schema` is as in the head.
+  EncodedBlock encodeForSearch(GivenEvents given, size_t sources, std::string schema);
 
  private:
   struct Settings {
@@ -52,9 +55,14 @@ class BlockEncoder {
     unsigned sample_spacing;
   };
 
-  void encodeAll(std::string_view text, std::vector<Segment> segments, const ScanOptions& options,
-                 std::vector<EncodedBlock>& blocks);
+  /// `scan_all(blocks)` encodes the whole text by `scan_options_`, and may be called twice.
+  template <class ScanAll>
+  std::vector<EncodedBlock> encodeBest(std::string_view text, const EncodeOptions& options,
+                                       ScanAll scan_all);
+  EncodedBlock encodeAttributes();
   EncodedBlock encodeScanned(std::string schema);
+  /// `head` has its schema and attributes already.
+  EncodedBlock encodeRows(Head& head);
   bool mayHaveTextFields() const;
   void choosePredictions(Head& head);
   void numberWords(Head& head);
@@ -63,6 +71,8 @@ class BlockEncoder {
   void packText(std::span<const uint64_t> codes, Column& column);
 
   Settings settings_{};
+  ScanOptions scan_options_;
+  std::unique_ptr<BlockEncoder> attribute_encoder_;
   ScannedBlock block_;
   RowScanner scanner_{block_};
   TemplatePlanner planner_;

@@ -57,7 +57,7 @@ void RowBuilder::reset(const RecordKeys& keys) {
   lifter_.reset();
   sources_.clear();
   variant_nodes_ = 0;
-  last_time_ = 0;
+  given_ = nullptr;
 }
 
 void RowBuilder::beginRun(uint32_t source, const SourceProfile& profile) {
@@ -126,7 +126,10 @@ void RowBuilder::addRecord(Row row, std::string_view whole, EventState& event) {
   traits.starts_event = true;
   std::optional<RecordMeaning> meaning;
   Skeleton& skeleton = block_.skeletons[id];
-  if (!in_one_skeleton) {
+  if (!in_one_skeleton && given_ != nullptr && given_->kind == Given::kStored) {
+    meaning.emplace();
+    block_.key_prefixes.add(whole);
+  } else if (!in_one_skeleton) {
     meaning = records_.read(whole, *profile_, event.recent);
     if (meaning) block_.key_prefixes.add(whole);
   } else {
@@ -146,11 +149,6 @@ void RowBuilder::addRecord(Row row, std::string_view whole, EventState& event) {
 }
 
 void RowBuilder::addRecordLine(const Row& row) { add(row, internSkeleton(row), RowTraits(), {}); }
-
-void RowBuilder::addGiven(const Row& row, RowTraits traits, int64_t time) {
-  traits.plain_keys = false;
-  add(row, internSkeleton(row), traits, traits.timed ? std::optional(time) : std::nullopt);
-}
 
 void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values) {
   Skeleton& skeleton = block_.skeletons[skeleton_id];
@@ -177,12 +175,22 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
 }
 
 [[gnu::always_inline]] inline void RowBuilder::add(const Row& row, uint32_t skeleton_id,
-                                                   RowTraits traits, std::optional<int64_t> time) {
+                                                   RowTraits traits,
+                                                   std::optional<int64_t> own_time) {
+  bool timed = own_time.has_value();
+  int64_t time = own_time.value_or(0);
+  if (given_ != nullptr && traits.starts_event) {
+    const RowTraits given = RowTraits::fromBits(given_->traits);
+    const bool stored = given_->kind == Given::kStored;
+    if (stored || given.level != Level::kUnknown) traits.level = given.level;
+    if (given.timed || !timed) time = given_->time;
+    timed = given.timed || !stored;
+  }
   traits.ends_line = row.ends_line;
   traits.line_goes_on = row.line_goes_on;
-  traits.timed = time.has_value();
+  traits.timed = timed;
   const uint64_t* values = block_.values.data() + row.first_value;
-  Variant& variant = variantOf(skeleton_id, traits, values, time.value_or(0));
+  Variant& variant = variantOf(skeleton_id, traits, values, time);
   ++variant.rows;
   block_.rows.push(static_cast<uint32_t>(&variant - block_.variants.data()));
   Run& run = block_.runs.back();
@@ -191,15 +199,16 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
   source.events += traits.starts_event ? 1 : 0;
   source.newlines += row.ends_line ? 1 : 0;
   source.ends_line = row.ends_line;
-  if (!time) return;
-  const uint64_t base = variant.time_slot == kNone
-                            ? last_time_
-                            : values[variant.time_slot] * kPowersOfTen[variant.time_scale];
-  last_time_ = asUnsigned(*time);
-  block_.adjustments.add(last_time_ - base);
+  if (!timed) return;
+  if (variant.time_slot == kNone) {
+    block_.loose_times.add(asUnsigned(time));
+  } else {
+    block_.adjustments.add(asUnsigned(time) -
+                           values[variant.time_slot] * kPowersOfTen[variant.time_scale]);
+  }
   ++source.timed_events;
-  source.min_time = std::min(source.min_time, *time);
-  source.max_time = std::max(source.max_time, *time);
+  source.min_time = std::min(source.min_time, time);
+  source.max_time = std::max(source.max_time, time);
 }
 
 [[gnu::always_inline]] inline uint32_t RowBuilder::internSkeleton(const Row& row) {

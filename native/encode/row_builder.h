@@ -29,6 +29,9 @@ class RowBuilder {
   void beginRun(uint32_t source, const SourceProfile& profile);
   SourceSummary& source() { return block_.sources[block_.runs.back().source]; }
 
+  /// Applies what the sender has given to the events that start from now on. Null is for files.
+  void expect(const GivenEvent* given) { given_ = given; }
+
   /// Whether the block should take no new event.
   bool full() const;
 
@@ -41,15 +44,13 @@ class RowBuilder {
   void addRecord(Row row, std::string_view whole, EventState& event);
   /// Adds a later row of a record.
   void addRecordLine(const Row& row);
-  /// Adds a row that is kept whole, and whose traits are known.
-  void addGiven(const Row& row, RowTraits traits, int64_t time);
 
  private:
   uint32_t internSkeleton(const Row& row);
   /// `cache` is that of the row's skeleton, or null if that does not settle the level.
   Level levelOf(std::string_view line, std::optional<Level>* cache);
   void studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values);
-  void add(const Row& row, uint32_t skeleton_id, RowTraits traits, std::optional<int64_t> time);
+  void add(const Row& row, uint32_t skeleton_id, RowTraits traits, std::optional<int64_t> own_time);
   Variant& variantOf(uint32_t skeleton_id, RowTraits traits, const uint64_t* values, int64_t time);
 
   ScannedBlock& block_;
@@ -62,7 +63,7 @@ class RowBuilder {
   Bytes unwrapped_;
   std::vector<SlotKind> kinds_;
   size_t variant_nodes_ = 0;
-  uint64_t last_time_ = 0;
+  const GivenEvent* given_ = nullptr;
 };
 
 }  // namespace clp

@@ -2,38 +2,10 @@
 
 #include <algorithm>
 
-#include "parse/records.h"
 #include "parse/utf8.h"
 
 namespace clp {
 namespace {
-
-/// Text is classified in chunks of about this size, which stay in the first-level cache.
-constexpr size_t kChunkBytes = size_t{14} << 10;
-/// A line with more slots than this is kept whole. Each slot of a new skeleton costs some 100
-/// bytes.
-constexpr size_t kMaxSlotsInRow = size_t{1} << 17;
-
-/// A search by lines needs each line in one block, and so does the joining of a container's pieces.
-/// So a full block takes the rest of one, as cheaply as it can, up to this row.
-constexpr size_t kLastRow = kMaxRows - 2 * kMaxSpreadRecordLines;
-
-/// Whole rows from the start of `text`, up to the first end of one past `kChunkBytes`. A very long
-/// line is a chunk by itself.
-std::string_view chunkOf(std::string_view text, bool within_line, EventSplitter& splitter) {
-  constexpr size_t kLongLine = size_t{1} << 20;
-  if (text.size() <= kChunkBytes) return text;
-  // A search forwards is many times as fast as one backwards.
-  const std::string_view near = text.substr(0, within_line ? 2 * kChunkBytes : kLongLine);
-  size_t newline = near.find('\n', kChunkBytes);
-  if (newline == std::string_view::npos) newline = near.rfind('\n', kChunkBytes);
-  if (newline != std::string_view::npos) return text.substr(0, newline + 1);
-  size_t end = 0;
-  do {
-    end += splitter.rowSize(text.substr(end));
-  } while (end < kChunkBytes);
-  return text.substr(0, end + (text.substr(end).starts_with('\n') ? 1 : 0));
-}
 
 struct Oddities {
   bool beyond_ascii;
@@ -55,12 +27,34 @@ Oddities odditiesOf(std::string_view text) {
 
 }  // namespace
 
-std::vector<Segment> RowScanner::scan(std::string_view text, std::span<const Segment> segments,
-                                      const ScanOptions& options) {
+/// Whole rows from the start of `text`, up to the first end of one past `kChunkBytes`. A very long
+/// line is a chunk by itself.
+std::string_view RowScanner::chunkOf(std::string_view text, bool within_line,
+                                     EventSplitter& splitter) {
+  constexpr size_t kLongLine = size_t{1} << 20;
+  if (text.size() <= kChunkBytes) return text;
+  // A search forwards is many times as fast as one backwards.
+  const std::string_view near = text.substr(0, within_line ? 2 * kChunkBytes : kLongLine);
+  size_t newline = near.find('\n', kChunkBytes);
+  if (newline == std::string_view::npos) newline = near.rfind('\n', kChunkBytes);
+  if (newline != std::string_view::npos) return text.substr(0, newline + 1);
+  size_t end = 0;
+  do {
+    end += splitter.rowSize(text.substr(end));
+  } while (end < kChunkBytes);
+  return text.substr(0, end + (text.substr(end).starts_with('\n') ? 1 : 0));
+}
+
+void RowScanner::start(const ScanOptions& options) {
   block_.clear();
   builder_.reset(options.keys);
   simd_ = options.simd;
   verbatim_ = options.verbatim;
+}
+
+std::vector<Segment> RowScanner::scan(std::string_view text, std::span<const Segment> segments,
+                                      const ScanOptions& options) {
+  start(options);
   size_t done = 0;
   std::vector<Segment> left;
   for (size_t i = 0; i < segments.size() && left.empty(); ++i) {
@@ -83,26 +77,6 @@ std::vector<Segment> RowScanner::scan(std::string_view text, std::span<const Seg
   return left;
 }
 
-void RowScanner::scanGiven(std::string_view text, std::span<const GivenEvent> events) {
-  block_.clear();
-  builder_.reset({});
-  block_.text = text;
-  const SourceProfile unused;
-  for (const GivenEvent& event : events) {
-    builder_.beginRun(event.source, unused);
-    builder_.source().bytes += event.size;
-    RowTraits traits = event.traits;
-    for (std::string_view rest = text.substr(0, event.size); !rest.empty(); traits = RowTraits()) {
-      const std::string_view line = rest.substr(0, rest.find('\n'));
-      Row row = builder_.verbatim(line, line.size() < rest.size());
-      row.line_goes_on = !row.ends_line && event.traits.line_goes_on;
-      builder_.addGiven(row, traits, event.time);
-      rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    }
-    text.remove_prefix(event.size);
-  }
-}
-
 size_t RowScanner::scanSegment(std::string_view text, Segment& segment) {
   EventSplitter splitter(segment.profile, segment.state);
   std::string_view rest = text;
@@ -115,23 +89,6 @@ size_t RowScanner::scanSegment(std::string_view text, Segment& segment) {
   return text.size() - rest.size();
 }
 
-inline Row RowScanner::cutRow(size_t begin, size_t end, std::string_view rest,
-                              const SourceProfile& profile) {
-  const std::string_view line(loaded_.data() + begin, end - begin);
-  const bool ends_line = end < loaded_.size() && loaded_[end] == '\n';
-  const bool goes_on = !ends_line && line.size() < rest.size();
-  if (tokenized_) {
-    const size_t first_value = block_.values.size();
-    const std::string_view skeleton = tokenizer_.cut(begin, end, profile, block_.values);
-    if (block_.values.size() - first_value <= kMaxSlotsInRow)
-      return {line, ends_line, skeleton, first_value, goes_on};
-    block_.values.resize(first_value);
-  }
-  Row row = builder_.verbatim(line, ends_line);
-  row.line_goes_on = goes_on;
-  return row;
-}
-
 void RowScanner::load(std::string_view text, bool tokenized) {
   loaded_ = text;
   tokenized_ = tokenized && text.size() <= kMaxSkeletonLine;
@@ -139,11 +96,6 @@ void RowScanner::load(std::string_view text, bool tokenized) {
   const Oddities oddities = tokenized_ && !tokenizer_.unusual() ? Oddities() : odditiesOf(text);
   has_returns_ = oddities.bare_return;
   if (bool& utf8 = builder_.source().utf8; utf8 && oddities.beyond_ascii) utf8 = isUtf8(text);
-}
-
-inline size_t RowScanner::lineEnd(size_t begin) const {
-  return tokenized_ ? tokenizer_.lineEnd(begin)
-                    : std::min(loaded_.find('\n', begin), loaded_.size());
 }
 
 bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
@@ -159,7 +111,7 @@ bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
         return scanSpreadRecords(rest, record.size, splitter.state(), profile);
       }
     }
-    const bool full = builder_.full() && (!tied_ || block_.rows.size() > kLastRow);
+    const bool full = builder_.full() && (!tied_ || atLastRow());
     Row row = cutRow(begin, end, rest, profile);
     const LineRole role =
         tokenized_ ? splitter.take(row.text, tokenizer_.firstStamp()) : splitter.take(row.text);
@@ -187,7 +139,7 @@ bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
 bool RowScanner::scanSpreadRecords(std::string_view& rest, size_t size, EventState& state,
                                    const SourceProfile& profile) {
   for (bool line_start = true;;) {
-    if (line_start ? builder_.full() : block_.rows.size() > kLastRow) return false;
+    if (line_start ? builder_.full() : atLastRow()) return false;
     const std::string_view record = rest.substr(0, size);
     load(record, !verbatim_ && !builder_.full());
     for (size_t begin = 0, end = 0; begin < size; begin = end + 1) {

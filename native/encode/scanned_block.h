@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "encode/column_keys.h"
+#include "encode/given_events.h"
 #include "encode/key_prefixes.h"
 #include "format/head.h"
 #include "format/time_adjustments.h"
@@ -22,15 +23,6 @@ struct Segment {
   uint32_t source = 0;
   SourceProfile profile;
   EventState state;
-};
-
-/// An event whose bounds, time and level are known.
-struct GivenEvent {
-  uint32_t size = 0;
-  uint32_t source = 0;
-  /// `ends_line` follows from the text, and `line_goes_on` is for the last row.
-  RowTraits traits;
-  int64_t time = 0;
 };
 
 /// What a block holds of one source.
@@ -101,6 +93,9 @@ struct ScannedBlock {
   KeyPrefixes key_prefixes;
   TimeSlots times;
   AdjustmentWriter adjustments;
+  AdjustmentWriter loose_times;
+  /// A record for each event, or none if no event has attributes.
+  EventList attributes;
   std::vector<Run> runs;
   std::vector<SourceSummary> sources;
   /// A schema has cut some of its text, and the source of that schema if it names fields.
@@ -125,6 +120,9 @@ struct ScannedBlock {
     key_prefixes.clear();
     times = {};
     adjustments = {};
+    loose_times = {};
+    attributes.text.clear();
+    attributes.events.clear();
     runs.clear();
     sources.clear();
     has_schema = false;

@@ -60,8 +60,8 @@ ParsedText parseText(std::string_view text, std::vector<Segment> segments, const
     const std::vector<Segment> scanned = std::move(segments);
     segments = scanner.scan(rest, scanned, {true, true, keys});
     // Each row is kept whole, so that no time is in a slot.
-    AdjustmentReader steps(block.adjustments.bytes());
-    uint64_t time = 0;
+    const Bytes stored_times = block.loose_times.bytes();
+    AdjustmentReader times(view(stored_times));
     uint32_t row = 0;
     auto segment = scanned.begin();
     for (const Run& run : block.runs) {
@@ -70,9 +70,8 @@ ParsedText parseText(std::string_view text, std::vector<Segment> segments, const
       for (const uint32_t end = row + run.rows; row < end; ++row) {
         const RowTraits traits = block.variants[block.rows[row]].traits;
         if (traits.starts_event) {
-          time += traits.timed ? steps.next() : 0;
           parsed.events.push_back({0, 0, source, 0, traits.bits()});
-          parsed.times.push_back(traits.timed ? asSigned(time) : 0);
+          parsed.times.push_back(traits.timed ? asSigned(times.next()) : 0);
         }
         const std::string_view line = block.texts[row];
         finder.find(line, segment->profile);

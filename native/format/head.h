@@ -126,7 +126,7 @@ struct Template {
   uint32_t node_count = 0;
   uint32_t rows = 0;
   /// The event's time starts from the value of this slot times 10^`time_scale`, in nanoseconds.
-  /// With `kNone` it starts from the time of the last timed event in the block.
+  /// With `kNone` it is the next of `Head::loose_times`.
   uint32_t time_slot = kNone;
   uint8_t time_scale = 0;
   RowTraits traits;
@@ -156,8 +156,12 @@ enum class Section : uint8_t {
   kWordTables = 6,
   kWords = 7,
   kSchema = 8,
+  kAttributes = 9,
 };
-inline constexpr size_t kSectionCount = 9;
+inline constexpr size_t kSectionCount = 10;
+
+/// The row of an event that has none, in a block of attributes.
+inline constexpr std::string_view kNoAttributes = "{}";
 
 struct Head {
   /// The size and `hash64` of the original bytes.
@@ -170,8 +174,9 @@ struct Head {
   /// The template of each row.
   Part row_ids;
   IdCoding row_id_coding = IdCoding::kPlain;
-  /// What to add to the times that the templates give (format/time_adjustments.h).
+  /// What to add to the times that slots give, and the other times (format/time_adjustments.h).
   Part time_adjustments;
+  Part loose_times;
   std::vector<TimeFormat> time_formats;
   std::vector<Column> columns;
   std::vector<Node> nodes;
@@ -183,6 +188,10 @@ struct Head {
   PodVector<uint32_t> word_tables;
   /// The schema file that names the fields of its text events, or nothing.
   std::string schema;
+  /// If any event has attributes, a second block has a record for each event. This is its stored
+  /// head. Its body follows the frames.
+  std::string attributes_head;
+  uint64_t attributes_body_size = 0;
   /// The stored size of each section, once the head has been read.
   std::array<uint32_t, kSectionCount> section_sizes{};
 
@@ -197,7 +206,7 @@ struct Head {
     if (of.type == SlotType::kTime) return time_formats[of.shape].digits;
     return of.type == SlotType::kDecimal ? of.shape : 0;
   }
-  uint64_t bodySize() const {
+  uint64_t framesSize() const {
     return frames.empty() ? 0 : frames.back().offset + frames.back().stored_size;
   }
 };

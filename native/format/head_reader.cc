@@ -23,6 +23,7 @@ class HeadReader {
     head_.literals.assign(unpack(Section::kLiterals), kMaxNodes);
     head_.words.assign(unpack(Section::kWords), kMaxValues);
     head_.schema = view(unpack(Section::kSchema));
+    readAttributes(open(Section::kAttributes));
     readSummary(open(Section::kSummary));
     readColumns(open(Section::kColumns));
     readWordTables(open(Section::kWordTables));
@@ -41,7 +42,7 @@ class HeadReader {
 
   void splitSections(ByteReader in) {
     while (in.remaining() != 0) {
-      const auto id = static_cast<size_t>(known(in.varint(), Section::kSchema, "section"));
+      const auto id = static_cast<size_t>(known(in.varint(), Section::kAttributes, "section"));
       sections_[id].size = in.varint();
       sections_[id].bytes = in.take(in.varint());
       head_.section_sizes[id] = static_cast<uint32_t>(sections_[id].bytes.size());
@@ -74,6 +75,12 @@ class HeadReader {
 
   static uint32_t readSize(ByteReader& in) { return in.upTo(kMaxFrameBytes, "a size"); }
 
+  void readAttributes(ByteReader in) {
+    if (in.remaining() == 0) return;
+    head_.attributes_body_size = in.upTo(kMaxBodyBytes, "the size of the attributes");
+    head_.attributes_head = in.take(in.remaining());
+  }
+
   void readSummary(ByteReader in) {
     head_.size = in.upTo(kMaxBlockBytes, "the block's size");
     head_.hash = in.varint();
@@ -91,7 +98,7 @@ class HeadReader {
     }
     if (unpacked > kMaxBodyBytes) throwOverLimit("the body's size", unpacked, kMaxBodyBytes);
     head_.row_id_coding = readIdCoding(in);
-    for (Part* part : {&head_.row_ids, &head_.time_adjustments}) {
+    for (Part* part : {&head_.row_ids, &head_.time_adjustments, &head_.loose_times}) {
       part->size = readSize(in);
       placePart(in, *part);
     }

@@ -55,6 +55,7 @@ void writeSummary(const Head& head, SectionWriter& out) {
   out.put(idOf(head.row_id_coding));
   out.putPart(head.row_ids);
   out.putPart(head.time_adjustments);
+  out.putPart(head.loose_times);
   out.put(head.time_formats.size());
   for (const TimeFormat& format : head.time_formats) format.write(out.bytes);
   out.put(head.runs.size());
@@ -174,6 +175,12 @@ void writeHead(const Head& head, int level, Bytes& out) {
   build(Section::kWordTables, writeWordTables);
   put(Section::kWords, head.words.text(), {});
   if (!head.schema.empty()) put(Section::kSchema, head.schema, {});
+  if (head.attributes_head.empty()) return;
+  Bytes attributes;
+  putVarint(attributes, head.attributes_body_size);
+  append(attributes, head.attributes_head);
+  level = kUnpacked;
+  put(Section::kAttributes, view(attributes), {});
 }
 
 }  // namespace clp

@@ -11,6 +11,10 @@
 #define CLP_HUGE_PAGES
 #endif
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace clp {
 namespace {
 
@@ -20,6 +24,12 @@ void* orThrow(void* bytes) {
 }
 
 }  // namespace
+
+void releaseFreedMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 #ifdef CLP_HUGE_PAGES
 

@@ -15,4 +15,7 @@ void freeBytes(void* bytes, size_t size);
 /// A hint for memory that has not been touched yet.
 void preferHugePages(std::span<char> bytes);
 
+/// Hands freed memory back to the system, where the allocator would keep it.
+void releaseFreedMemory();
+
 }  // namespace clp

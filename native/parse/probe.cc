@@ -121,12 +121,15 @@ class OrderFinder {
       }
     }
     if (!found) return;
-    // Nothing is logged after the mtime, the shorter span is likelier, and so is the later date.
+    // Nothing is logged after the mtime, and much just before it. Then the shorter span is
+    // likelier, and so is the later date.
     const int64_t latest = daysOf(profile_.latest) * kSecondsPerDay;
     const auto doubt = [&](const Reading& one) {
       const int64_t first = one.first.value_or(0);
       const bool unusual = one.order != (dotted_ ? DateOrder::kDayFirst : DateOrder::kMonthFirst);
-      return std::tuple(!one.possible, one.leaps, one.last > latest, std::abs(one.last - first),
+      const bool recent = one.last <= latest && one.last >= latest - 4 * kSecondsPerDay;
+      return std::tuple(!one.possible, one.leaps, one.last > latest, !recent,
+                        std::abs(one.last - first),
                         -dateOf(floorDivide(first, kSecondsPerDay)).year, unusual);
     };
     const Reading& best = *std::ranges::min_element(readings_, {}, doubt);

@@ -5,17 +5,16 @@
 #include <string>
 #include <vector>
 
-#include "query/kql.h"
-#include "query/record_fields.h"
-#include "query/template_reach.h"
+#include "query/field_judge.h"
 
 namespace clp {
 
 class KqlFilter {
  public:
-  /// `labels` has a JSON object for each source, or is empty. A filter looks there if the event has
-  /// nothing at its path. Reads only the head. `head` and `query` must outlive this.
-  KqlFilter(const Head& head, const KqlQuery& query, std::span<const std::string> labels);
+  /// `labels` has a JSON object for each source, or is empty. A filter looks there if neither the
+  /// event nor its attributes have anything at its path. Reads only the head. `block` and `query`
+  /// must outlive this.
+  KqlFilter(const Block& block, const KqlQuery& query, std::span<const std::string> labels);
 
   /// For a template that starts events.
   Verdict verdictOf(size_t id) const { return verdicts_[id]; }
@@ -24,28 +23,19 @@ class KqlFilter {
   void apply(Block& block, std::span<uint8_t> rows, SearchStats& stats);
 
  private:
-  void judgeLabels(std::span<const std::string> labels);
-  Verdict judge(uint32_t id, const FieldTemplate& field);
-  bool mayHoldNeedles(uint32_t id, uint32_t filter);
-  /// Starts `filters_` from the labels. `note` then takes what the event itself says.
-  void startFrom(std::span<const Verdict> labels);
-  void note(uint32_t filter, Verdict verdict);
-  void noteRow(uint32_t id, const RowWalker& walker);
+  /// `beside` has the verdicts for any source, and gets those for any attributes too.
+  void judgeAttributes(const Head& attributes, std::vector<Verdict>& beside);
 
   const Head& head_;
   const KqlQuery& query_;
-  RecordFields fields_;
-  /// For each source, a verdict on each filter from its labels. Last comes one for any source.
+  FieldJudge own_;
+  /// Only if they may have something that the query asks for.
+  std::optional<FieldJudge> attributes_;
+  /// For each source, a verdict on each filter from its labels.
   std::vector<std::vector<Verdict>> by_labels_;
   std::vector<Verdict> verdicts_;
-  /// For each template, the verdict on each of its fields.
-  std::vector<Verdict> field_verdicts_;
-  std::vector<size_t> first_field_verdicts_;
-  std::vector<std::vector<std::unique_ptr<TemplateReach>>> reaches_;
   std::vector<Verdict> filters_;
-  std::vector<uint8_t> present_;
   std::vector<Verdict> stack_;
-  Bytes scratch_;
 };
 
 }  // namespace clp

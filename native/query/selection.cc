@@ -15,7 +15,7 @@ Selection::Selection(Block& block, const Query& query, BlockSources sources)
     throwDamaged("a block and the index disagree about its sources");
   }
   if (query.text) text_.emplace(head_, *query.text);
-  if (query.kql) kql_.emplace(head_, *query.kql, sources.labels);
+  if (query.kql) kql_.emplace(block, *query.kql, sources.labels);
   for (size_t id = 0; id < head_.templates.size(); ++id) {
     const RowTraits traits = head_.templates[id].traits;
     joined_rows_ |= query.lines && traits.line_goes_on;

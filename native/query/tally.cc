@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "decode/attribute_reader.h"
 #include "parse/json_values.h"
 #include "query/record_fields.h"
 
@@ -119,9 +120,12 @@ Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path
   RecordFields fields(head, {&path, 1}, true);
   RowWalker walker(block, columnsOf(head, fields));
   Tally tally(head);
+  AttributeReader attribute_reader(block);
   Bytes unescaped;
   tallyEvents(block, units, tally, [&](uint32_t id, uint32_t row, std::vector<uint32_t>& keys) {
+    bool present = false;
     const auto add = [&](JsonKind kind, std::string_view text) {
+      present = true;
       if (kind == JsonKind::kArray) return;
       keys.push_back(
           tally.intern(kind == JsonKind::kString ? unescapeJson(text, unescaped) : text));
@@ -134,6 +138,9 @@ Tally tallyField(Block& block, std::span<const Unit> units, const JsonPath& path
       for (const FieldTemplate& field : fields.fieldsOf(id))
         add(field.kind, fields.print(id, field, walker));
     }
+    if (present || block.attributes() == nullptr) return;
+    for (const FoundValue& value : fields.findIn(attribute_reader.of(row)))
+      add(value.kind, value.text);
   });
   return tally;
 }
@@ -143,6 +150,7 @@ Tally tallyPaths(Block& block, std::span<const Unit> units) {
   RecordFields fields(head, {}, false);
   RowWalker walker(block, columnsOf(head, fields));
   Tally tally(head);
+  AttributeReader attribute_reader(block);
   Bytes record;
   std::vector<std::optional<std::vector<uint32_t>>> keys_of_template(head.templates.size());
   tallyEvents(block, units, tally, [&](uint32_t id, uint32_t row, std::vector<uint32_t>& keys) {
@@ -158,6 +166,10 @@ Tally tallyPaths(Block& block, std::span<const Unit> units) {
         scanRecord(view(record), JsonText::kTemplate, lister);
       }
       keys = *known;
+    }
+    if (const std::string_view attributes = attribute_reader.of(row); !attributes.empty()) {
+      PathLister lister(tally, keys);
+      scanRecord(attributes, JsonText::kReal, lister);
     }
   });
   return tally;

@@ -16,6 +16,7 @@ UnitPrinter::UnitPrinter(Block& block, PodVector<Unit> units, const int64_t* tim
     }
   }
   walker_.emplace(block, std::move(wanted));
+  if (times != nullptr && block.attributes() != nullptr) attributes_.emplace(block);
 }
 
 Batch UnitPrinter::print(size_t bytes) {
@@ -24,13 +25,20 @@ Batch UnitPrinter::print(size_t bytes) {
   const Head& head = block_.head();
   const std::span<const uint32_t> ids = block_.rowIds();
   // A unit's own record counts too, or empty lines would fill a batch without end.
-  for (; !done() && batch.text.size() + batch.units.size() * sizeof(PrintedUnit) < bytes; ++next_) {
+  for (; !done() &&
+         batch.text.size() + batch.attributes.size() + batch.units.size() * sizeof(PrintedUnit) <
+             bytes;
+       ++next_) {
     const Unit& unit = units_[next_];
     walker_->printRows(unit.first_row, unit.end_row, batch.text);
     const RowTraits traits = head.templates[ids[unit.event_row]].traits;
     batch.units.push({static_cast<uint32_t>(batch.text.size()), unit.source, unit.line,
                       unit.ordinal, traits.bits()});
     if (times_ != nullptr) batch.times.push(traits.timed ? times_[unit.event_row] : 0);
+    if (attributes_) {
+      append(batch.attributes, attributes_->of(unit.event_row));
+      batch.attributes.push('\n');
+    }
     batch.rows += unit.end_row - unit.first_row;
   }
   return batch;

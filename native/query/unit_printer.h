@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "decode/row_walker.h"
+#include "decode/attribute_reader.h"
 #include "query/units.h"
 
 namespace clp {
@@ -24,6 +24,8 @@ struct Batch {
   PodVector<PrintedUnit> units;
   /// For each unit, if times were given: its event's, or 0.
   PodVector<int64_t> times;
+  /// If times were given and the block has attributes: a line for each unit, which may be empty.
+  Bytes attributes;
   uint32_t rows = 0;
 };
 
@@ -42,6 +44,7 @@ class UnitPrinter {
   PodVector<Unit> units_;
   const int64_t* times_;
   std::optional<RowWalker> walker_;
+  std::optional<AttributeReader> attributes_;
   size_t next_ = 0;
 };
 

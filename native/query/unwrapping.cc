@@ -2,10 +2,8 @@
 
 #include <algorithm>
 
-#include "decode/event_times.h"
-#include "decode/row_walker.h"
 #include "parse/records.h"
-#include "query/units.h"
+#include "query/stored_events.h"
 
 namespace clp {
 namespace {
@@ -25,8 +23,8 @@ class Joiner {
   explicit Joiner(size_t sources) : streams_(sources) {}
 
   /// Takes a stored event, which is not wrapped, or a line, which may be.
-  void take(std::string_view text, const std::optional<WrappedLine>& wrapped, GivenEvent event,
-            uint32_t line) {
+  void take(const StoredEvent& stored, const std::optional<WrappedLine>& wrapped) {
+    auto [event, text, attributes, line] = stored;
     Streams& streams = streams_[event.source];
     const bool joins = wrapped && streams.pieces.waits(wrapped->stream);
     streams.pieces.take(wrapped);
@@ -44,12 +42,15 @@ class Joiner {
     event.size = static_cast<uint32_t>(text.size());
     entries_.push_back({event, line, wrapped.has_value()});
     append(first_pieces_, text);
+    append(attributes_, attributes);
   }
 
-  void write(Bytes& text, std::vector<GivenEvent>& events,
-             std::vector<std::vector<uint32_t>>& stored_lines) const {
+  void write(EventList& list, std::vector<std::vector<uint32_t>>& stored_lines) const {
+    Bytes& text = list.text;
+    append(list.attributes, view(attributes_));
     std::string_view rest = view(first_pieces_);
     for (auto [event, line, wrapped, later] : entries_) {
+      RowTraits traits = RowTraits::fromBits(event.traits);
       const size_t start = text.size();
       append(text, rest.substr(0, event.size));
       rest.remove_prefix(event.size);
@@ -57,13 +58,14 @@ class Joiner {
       if (wrapped) {
         JsonVisitor nobody;
         const std::string_view own = view(text).substr(start);
-        event.traits.record = hasRecordOutline(own) && scanRecord(own, JsonText::kReal, nobody);
+        traits.record = hasRecordOutline(own) && scanRecord(own, JsonText::kReal, nobody);
         text.push('\n');
       }
       event.size = static_cast<uint32_t>(text.size() - start);
-      events.push_back(event);
+      event.traits = traits.bits();
+      list.events.push(event);
       const std::string_view whole = view(text).substr(start);
-      const bool ends_unfinished = !whole.ends_with('\n') && !event.traits.line_goes_on;
+      const bool ends_unfinished = !whole.ends_with('\n') && !traits.line_goes_on;
       for (auto left = std::ranges::count(whole, '\n') + (ends_unfinished ? 1 : 0); left > 0;
            --left) {
         stored_lines[event.source].push_back(wrapped ? line : line++);
@@ -81,35 +83,22 @@ class Joiner {
   std::vector<Streams> streams_;
   std::vector<Entry> entries_;
   Bytes first_pieces_;
+  Bytes attributes_;
   std::vector<std::string> later_pieces_;
   Bytes unescaped_;
 };
 
 Joiner readEvents(Block& block, std::span<const Wrapper> wrappers) {
-  const Head& head = block.head();
-  const PodVector<int64_t> times = readEventTimes(block);
-  const std::span<const uint32_t> ids = block.rowIds();
-  RowWalker walker(block, std::vector<uint8_t>(head.columns.size(), 1));
   Joiner joiner(wrappers.size());
-  Bytes printed;
-  uint64_t size = 0;
-  forEachUnit(block, false, [&](const Unit& unit) {
-    printed.clear();
-    walker.printRows(unit.first_row, unit.end_row, printed);
-    size += printed.size();
-    if (size > head.size || printed.empty()) throwDamaged("a block does not decode to its size");
-    GivenEvent event{0, unit.source, head.templates[ids[unit.first_row]].traits, 0};
-    event.traits.starts_event = true;
-    event.traits.line_goes_on = head.templates[ids[unit.end_row - 1]].traits.line_goes_on;
-    if (event.traits.timed) event.time = times[unit.first_row];
-    if (wrappers[unit.source] == Wrapper::kNone)
-      return joiner.take(view(printed), {}, event, unit.line);
-    uint32_t number = unit.line;
-    for (std::string_view rest = view(printed); !rest.empty(); ++number) {
+  forEachStoredEvent(block, [&](const StoredEvent& event) {
+    const Wrapper wrapper = wrappers[event.given.source];
+    if (wrapper == Wrapper::kNone) return joiner.take(event, {});
+    StoredEvent piece = event;
+    for (std::string_view rest = event.text; !rest.empty(); ++piece.line) {
       const std::string_view line = rest.substr(0, rest.find('\n'));
-      const std::string_view whole = rest.substr(0, line.size() + 1);
-      joiner.take(whole, readWrapped(wrappers[unit.source], line), event, number);
-      rest.remove_prefix(whole.size());
+      piece.text = rest.substr(0, line.size() + 1);
+      joiner.take(piece, readWrapped(wrapper, line));
+      rest.remove_prefix(piece.text.size());
     }
   });
   return joiner;
@@ -124,16 +113,15 @@ Unwrapped unwrapBlock(Block& block, std::span<const Wrapper> wrappers,
   }
   Unwrapped unwrapped;
   unwrapped.stored_lines.resize(wrappers.size());
-  Bytes text;
-  std::vector<GivenEvent> events;
-  readEvents(block, wrappers).write(text, events, unwrapped.stored_lines);
+  EventList list;
+  readEvents(block, wrappers).write(list, unwrapped.stored_lines);
   for (size_t source = 0; source < line_limits.size(); ++source) {
     const std::vector<uint32_t>& lines = unwrapped.stored_lines[source];
     line_limits[source] =
         static_cast<uint32_t>(std::ranges::lower_bound(lines, line_limits[source]) - lines.begin());
   }
-  unwrapped.block =
-      std::make_unique<BlockEncoder>()->encodeForSearch(view(text), events, block.head().schema);
+  unwrapped.block = std::make_unique<BlockEncoder>()->encodeForSearch(list.all(), wrappers.size(),
+                                                                      block.head().schema);
   return unwrapped;
 }
 

@@ -39,7 +39,7 @@ export class StoredEvent implements LogEvent {
   readonly level: Level | undefined;
   readonly source: string;
   readonly labels: Labels;
-  readonly attributes = NO_ATTRIBUTES;
+  readonly attributes: LogEvent['attributes'];
   readonly line: number;
   readonly context: boolean;
   declare fields?: Record<string, unknown>;
@@ -54,6 +54,9 @@ export class StoredEvent implements LogEvent {
     this.level = hits.level(unit);
     this.source = name;
     this.labels = Object.freeze(labels);
+    const attributes = hits.attributes(unit);
+    this.attributes =
+      attributes === '' ? NO_ATTRIBUTES : (JSON.parse(attributes) as LogEvent['attributes']);
     this.line = hits.line(unit);
     this.context = hits.context?.has(unit) ?? false;
   }

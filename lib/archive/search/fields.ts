@@ -1,4 +1,4 @@
-// The values of named fields in results: a record's keys first, then labels, then the event's own.
+// The values of named fields in results: a record's keys first, then attributes and labels, then the event's own.
 import { toValidJson } from '../../query/json-text';
 import { labelAt, type Path } from '../../query/path';
 import type { LogEvent } from './event';

@@ -16,7 +16,7 @@ export function gather(picks: readonly Pick[], fieldCount: number): Hits {
   const units = new Uint32Array(picks.length * UNIT.fields);
   const times = new BigInt64Array(picks.length);
   const parts = new Map<SourcePart, number>();
-  let [end, fields] = [0, ''];
+  let [end, fields, attributes] = [0, '', ''];
   picks.forEach(({ hits, unit }, i) => {
     const part = hits.part(unit);
     const source = parts.get(part) ?? parts.size;
@@ -26,9 +26,10 @@ export function gather(picks: readonly Pick[], fieldCount: number): Hits {
       units[i * UNIT.fields + field] = hits.batch.units[unit * UNIT.fields + field];
     units[i * UNIT.fields + UNIT.end] = end;
     units[i * UNIT.fields + UNIT.source] = source;
+    attributes += `${hits.attributes(unit)}\n`;
     times[i] = hits.batch.times[unit];
     for (let field = 0; field < fieldCount; field++)
       fields += `${hits.field(unit, field, fieldCount)}\n`;
   });
-  return new Hits([...parts.keys()], { text, units, times, fields, last: true });
+  return new Hits([...parts.keys()], { text, units, times, fields, attributes, last: true });
 }

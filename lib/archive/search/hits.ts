@@ -22,6 +22,7 @@ export class Hits {
   context: ReadonlySet<number> | undefined;
   afterGap: ReadonlySet<number> | undefined;
   #fields: string[] | undefined;
+  #attributes: string[] | undefined;
 
   constructor(
     /** As the batch numbers them. */
@@ -61,6 +62,12 @@ export class Hits {
   field(unit: number, index: number, count: number): string {
     this.#fields ??= this.batch.fields.split('\n');
     return this.#fields[unit * count + index];
+  }
+
+  /** As JSON, or "" if it has none. Only if the search was asked for times. */
+  attributes(unit: number): string {
+    this.#attributes ??= this.batch.attributes.split('\n');
+    return this.#attributes.at(unit) ?? '';
   }
 
   /** The number of its first line in its source, from 1. */

@@ -1,5 +1,5 @@
 // Runs a query over the blocks of a collection, several at a time, and keeps their order.
-import { ClpError } from '../../errors';
+import { ClpError, codeOf } from '../../errors';
 import { native, type Tally, type TallySpec, type UnitRange } from '../../native';
 import { checkChoice, checkCount, checkThreads, type TolerantOptions } from '../../options';
 import { type CompiledQuery, type QueryOptions } from '../../query/query';
@@ -13,7 +13,7 @@ import { ReplacedLines } from './replaced-lines';
 import { emptyStats, type SearchStats } from './stats';
 
 export interface CountOptions extends QueryOptions, TolerantOptions {
-  /** Called once, when the search ends. */
+  /** Called when the search ends, or while it follows, after each round. */
   onStats?: (stats: SearchStats) => void;
 }
 
@@ -28,6 +28,8 @@ export interface SearchOptions extends CountOptions {
   sort?: 'time';
   /** Sort by time, the newest first. */
   reverse?: boolean;
+  /** Wait for the events that are stored from now on. With `since`, those already there come first. */
+  follow?: boolean;
 }
 
 export interface EventsOptions extends Pick<
@@ -52,6 +54,8 @@ export class Search {
   /** The matches that are still to be skipped. */
   #unwanted = 0;
   readonly #sorted: boolean;
+  /** While following: the blocks that are being searched. */
+  #round: Collection | undefined;
 
   constructor(
     private readonly collection: Collection,
@@ -61,6 +65,31 @@ export class Search {
     this.#remaining = query.limit;
     if (options.sort !== undefined) checkChoice('sort', options.sort, ['time']);
     this.#sorted = options.sort !== undefined || options.reverse === true;
+  }
+
+  /** Yields the matches that are stored from the millisecond `from` on, until the collection is closed. */
+  async *follow(withTimes: boolean, from: number): AsyncGenerator<Hits> {
+    const { collection, options } = this;
+    if (this.#sorted || options.before !== undefined || options.after !== undefined)
+      throw new ClpError(
+        'CLP_INVALID_ARGUMENT',
+        'new events come as they are stored, so they cannot be sorted or have context',
+      );
+    if (this.#remaining === 0) return;
+    const { followBlocks } = await import('./following');
+    try {
+      for await (const blocks of followBlocks(
+        collection,
+        options.since === undefined ? from : undefined,
+        options,
+      )) {
+        this.#round = collection.only(blocks);
+        yield* this.hits(withTimes);
+        if (this.#remaining === 0) return;
+      }
+    } catch (error) {
+      if (codeOf(error) !== 'CLP_CLOSED' || !this.#round) throw error;
+    }
   }
 
   /** `skip` is for a query that chooses only by time and by source. */
@@ -159,7 +188,16 @@ export class Search {
     skip = 0,
   ): AsyncGenerator<[BlockScan, ScanContext]> {
     const threads = checkThreads(this.options);
-    const collection = await this.collection.listed(this.options);
+    if (this.options.follow && !this.#round)
+      throw new ClpError(
+        'CLP_INVALID_ARGUMENT',
+        'a count has to end, so it cannot follow new events',
+      );
+    const collection =
+      this.#round ??
+      (await (skip > 0
+        ? this.collection.pinned(this.options)
+        : this.collection.listed(this.options)));
     const context = this.#open(collection, withTimes);
     let skippedBlocks = 0;
     // Blocks differ widely in cost, so enough are started to keep every thread busy past a slow one.
@@ -192,6 +230,7 @@ export class Search {
       for await (const scan of scans) yield [scan, context];
     } finally {
       this.#close(context);
+      await collection.unpin();
     }
   }
 

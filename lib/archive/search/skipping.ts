@@ -35,8 +35,8 @@ export async function findStart(
   context.stats = emptyStats();
   const start = { blocks: 0, events: skip };
   // Damage before the start is an error whatever `onError`, since every later place would be wrong.
-  for await (const archive of collection.archives({ signal: options.signal })) {
-    for (const block of archive.blocks) {
+  for await (const blocks of collection.archives({ signal: options.signal })) {
+    for (const block of blocks) {
       const count = passesIndex(block, context) ? await countEvents(block, context) : 0;
       if (count > start.events) return start;
       start.events -= count;

@@ -73,9 +73,9 @@ export class TimeOrder {
   async *hits(collection: Collection): AsyncGenerator<Hits> {
     const blocks: StoredBlock[] = [];
     try {
-      for await (const archive of collection.archives(this.settings)) {
-        for (const block of archive.blocks.filter((one) => passesIndex(one, this.context))) {
-          archive.retain();
+      for await (const stored of collection.archives(this.settings)) {
+        for (const block of stored.filter((one) => passesIndex(one, this.context))) {
+          block.archive.retain();
           blocks.push(block);
         }
       }

@@ -1,0 +1,23 @@
+// The public functions of this folder. Each loads its code when it is first called.
+import type { ClientWriter } from './client';
+import type { CompactOptions, CompactResult } from './compact';
+import type { ClientOptions, WriterOptions } from './options';
+import type { Writer } from './writer';
+
+/** Opens a writer on a store, which is created if need be. Any number may share one. */
+export async function createWriter(store: string, options?: WriterOptions): Promise<Writer> {
+  return new (await import('./writer')).StoreWriter(store, options);
+}
+
+/** Opens a writer that sends its events to a listener. It connects at its first flush, and again when it has to. */
+export async function connectWriter(
+  socket: string,
+  options?: ClientOptions,
+): Promise<ClientWriter> {
+  return new (await import('./client')).SocketWriter(socket, options);
+}
+
+/** Recovers what dead writers left in a store, applies retention, and merges small archives. Readers and writers may go on. */
+export async function compact(store: string, options?: CompactOptions): Promise<CompactResult> {
+  return (await import('./compact')).compact(store, options);
+}
