@@ -1,12 +1,12 @@
 // Checks what `append` is given, and makes an event of it.
 import { ClpError } from '../errors';
+import { MAX_LINE_BYTES } from '../input/batcher';
 import { native } from '../native';
 import { checkChoice, checkNames, invalid } from '../options';
 import { TIMED_BIT } from '../query/event-parts';
 import { type Level, LEVELS } from '../query/query';
 import { toInstant } from '../query/time';
 import { APPENDED, type NewEvent } from './event-batch';
-import { MAX_EVENT_BYTES } from './event-cutter';
 import type { SourceOptions } from './options';
 import { serialize } from './serialize';
 import type { WriterSources } from './writer-source';
@@ -43,7 +43,7 @@ function attributesOf(attributes: unknown): string {
 }
 
 function checkLarge({ data, size, attributes }: NewEvent): void {
-  if (size + Buffer.byteLength(attributes) <= MAX_EVENT_BYTES) {
+  if (size + Buffer.byteLength(attributes) <= MAX_LINE_BYTES) {
     const bytes =
       typeof data === 'string'
         ? Buffer.from(data)
@@ -52,7 +52,7 @@ function checkLarge({ data, size, attributes }: NewEvent): void {
   }
   throw new ClpError(
     'CLP_INVALID_ARGUMENT',
-    `an event may have ${MAX_EVENT_BYTES >> 20} MiB and ${native.maxEventLines - 1} lines; send a whole log through stream()`,
+    `an event may have ${MAX_LINE_BYTES >> 20} MiB and ${native.maxEventLines - 1} lines; send a whole log through stream()`,
   );
 }
 

@@ -127,7 +127,7 @@ export class BaseWriter<OwnSink extends Sink = Sink>
       },
       final: (done) => {
         this.closeCutter(cutter);
-        settle(this.flush(), done);
+        settle(this.#closing ?? this.intake.outbox.flushEvents(), done);
       },
       destroy: (error, done) => {
         this.closeCutter(cutter);
@@ -190,7 +190,7 @@ export class BaseWriter<OwnSink extends Sink = Sink>
       this.intake.endArchive();
       await outbox.flush();
     } catch (error) {
-      if (!(error instanceof ClpError) || outbox.events === 0) throw error;
+      if (!(error instanceof ClpError) || outbox.bufferedBytes === 0) throw error;
       throw new ClpError(
         error.code,
         `${error.message}. The writer is closed, and what it had not flushed is lost`,

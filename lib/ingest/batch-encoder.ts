@@ -57,6 +57,7 @@ export class BatchEncoder {
 
   /** It may take the place of an `encode` that will never end, because the process is exiting. */
   encodeNow(batch: EventBatch): FramedBlock[] {
+    if (batch.encoded) return batch.encoded;
     const probes = probe(batch);
     try {
       return this.#frame(
@@ -82,7 +83,7 @@ export class BatchEncoder {
 
   #frame(batch: EventBatch, probes: Probed[], { blocks, states }: EncodedEvents): FramedBlock[] {
     batch.sources.forEach(({ source }, i) => (source.state = states[i]));
-    return blocks.map((block) => {
+    batch.encoded = blocks.map((block) => {
       const sources = block.sources.map((summary) => {
         const { source, arrival } = batch.sources[summary.source];
         return source.advance(summary, arrival, probes[summary.source].wrapper);
@@ -95,6 +96,7 @@ export class BatchEncoder {
       this.#sequence += events;
       return { bytes, events, textBytes: sumOf(sources, 'bytes') };
     });
+    return batch.encoded;
   }
 }
 

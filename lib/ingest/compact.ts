@@ -9,7 +9,7 @@ import { checkChoice, checkNames, checkPath, type TolerantOptions } from '../opt
 import { openFile } from '../storage/byte-source';
 import { listDirectory, syncDirectory } from '../storage/directory';
 import type { LockedFile } from '../storage/locked-file';
-import { StagedFile } from '../storage/staged-file';
+import { removeAbandoned, StagedFile } from '../storage/staged-file';
 import { lockStore } from '../storage/store-lock';
 import { applyRetention, claim, recover, remove, type StoreFile, survey } from './housekeeping';
 import {
@@ -104,6 +104,7 @@ class Compaction {
         result[`bytes${when}`] += stats?.size ?? 0;
       }
     };
+    await attempt(`list ${directory}`, removeAbandoned(directory));
     let files = await survey(directory);
     count(files, 'Before');
     await recover(

@@ -1,6 +1,7 @@
 // Events that wait to be encoded, laid out as the addon takes them.
 import { endianness } from 'node:os';
 import { native } from '../native';
+import type { FramedBlock } from './sink';
 import { SAMPLE_BYTES, type WriterSource } from './writer-source';
 
 /** The words of `GivenEvent` in native/encode/given_events.h. */
@@ -32,6 +33,8 @@ let batches = 0;
 
 export class EventBatch {
   readonly sources: { source: WriterSource; arrival: number }[] = [];
+  /** Its blocks, once it is encoded. */
+  encoded: FramedBlock[] | undefined;
   count = 0;
   textBytes = 0;
   attributeBytes = 0;
@@ -122,6 +125,7 @@ export class EventBatch {
 
   /** Empties it, and keeps its memory. */
   clear(): void {
+    this.encoded = undefined;
     this.sources.length = this.count = this.textBytes = this.attributeBytes = 0;
     this.#levelsFrom = this.#givenLevels = 0;
     this.#number = batches++;

@@ -1,5 +1,6 @@
 // Cuts a stream of bytes into events, as a file is cut. The last event is held for a moment, since
 // its stack trace may still be on the way.
+import { longLineWarning, MAX_LINE_BYTES } from '../input/batcher';
 import { startOfCharacter } from '../input/encoding/originals';
 import { type EventState, native } from '../native';
 import { LINES } from './event-batch';
@@ -9,7 +10,6 @@ import type { WriterSource } from './writer-source';
 
 const LF = 10;
 const PIECE_BYTES = 256 << 10;
-export const MAX_EVENT_BYTES = 64 << 20;
 
 export class EventCutter {
   #buffer = Buffer.allocUnsafeSlow(1024);
@@ -28,13 +28,10 @@ export class EventCutter {
   ) {}
 
   push(chunk: Uint8Array): void {
-    const longest = Math.min(MAX_EVENT_BYTES, this.intake.settings.maxBufferedBytes / 4);
     for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
       this.#take(chunk.subarray(at, at + PIECE_BYTES));
       if (this.#used >= this.#nextSearch) this.#cut();
-      if (this.#used > longest) this.release();
-      if (this.#used > longest)
-        this.#give(startOfCharacter(this.#buffer, this.#used - 1) || this.#used);
+      if (this.#used > MAX_LINE_BYTES) this.#cutLongLine();
     }
     if (this.#used > 0) this.#hold.within(this.intake.deadlines.holdMs);
   }
@@ -66,6 +63,13 @@ export class EventCutter {
     if (this.#used === 0 || this.#buffer[this.#used - 1] !== LF) this.#heldSince = Date.now();
     this.#buffer.set(piece, this.#used);
     this.#used += piece.length;
+  }
+
+  #cutLongLine(): void {
+    this.release();
+    if (this.#used <= MAX_LINE_BYTES) return;
+    process.emitWarning(longLineWarning(this.source.name));
+    this.#give(startOfCharacter(this.#buffer, this.#used - 1));
   }
 
   #findCut(text: Buffer) {

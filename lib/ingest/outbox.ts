@@ -74,13 +74,6 @@ export class Outbox {
     return this.#open?.batch;
   }
 
-  /** Those of a stream count only once they are encoded. */
-  get events(): number {
-    const count = ({ batch, blocks }: Item): number =>
-      blocks?.reduce((sum, { events }) => sum + events, 0) ?? batch?.count ?? 0;
-    return this.#items.reduce((sum, item) => sum + count(item), 0);
-  }
-
   /** The batch to add an event of so many bytes to. */
   reserve(bytes: number, cost: number): EventBatch {
     if (this.#open && !this.#open.batch.takes(bytes)) this.#push(undefined);

@@ -15,6 +15,10 @@ const MAX_BATCH_BYTES = MAX_LINE_BYTES + (2 << 20);
 /** Keeps the catalog of one block small, and the sources that wait in memory few. */
 const MAX_BATCH_SOURCES = 8192;
 
+export const longLineWarning = (name: string): string =>
+  `${name} has a line of over ${MAX_LINE_BYTES >> 20} MiB. It is stored exactly, ` +
+  'in pieces, and a search cannot match across them';
+
 const SPENT: SourceReader = { read: () => Promise.resolve(0) };
 
 /** What a batch holds of one source. */
@@ -159,10 +163,7 @@ export class Batcher {
   }
 
   #cutLongLine({ name }: InputSource, text: Buffer, best: number): number {
-    this.options.onWarning(
-      `${name} has a line of over ${MAX_LINE_BYTES >> 20} MiB. It is stored exactly, ` +
-        'in pieces, and a search cannot match across them',
-    );
+    this.options.onWarning(longLineWarning(name));
     return best || startOfCharacter(text, text.length - 1);
   }
 }

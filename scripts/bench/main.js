@@ -7,7 +7,8 @@ const { root } = require('../run');
 const { Corpus } = require('./corpus');
 const { once } = require('./measure');
 const { Targets } = require('./report');
-const sections = require('./sections');
+
+const sections = { ...require('./sections'), ...require('./writer-sections') };
 
 const program = new Command('npm run bench --')
   .argument('<dir>', 'the corpus: flat/SET.log, text.log and json.log')
@@ -16,9 +17,10 @@ const program = new Command('npm run bench --')
     'where text-queries.tsv, json-queries.tsv and peers.tsv are (default: with the corpus)',
   )
   .option('--runs <n>', 'timed runs of each command', Number, 3)
+  .option('--steady-seconds <n>', 'how long the steady load runs', Number, 600)
   .addOption(new Option('--only <section...>', 'run only these').choices(Object.keys(sections)))
   .parse();
-const { queries, runs, only } = program.opts();
+const { queries, runs, steadySeconds, only } = program.opts();
 const [folder, queryFolder] = [program.args[0], queries ?? program.args[0]].map((path) =>
   resolve(process.env.INIT_CWD ?? '.', path),
 );
@@ -38,7 +40,7 @@ try {
   const corpus = new Corpus(folder, [queryFolder, join(root, '../shared/corpus')], scratch);
   const targets = new Targets();
   for (const [name, section] of Object.entries(sections)) {
-    if (!only || only.includes(name)) section({ corpus, targets, runs });
+    if (!only || only.includes(name)) section({ corpus, targets, runs, steadySeconds });
   }
   targets.print();
 } catch (error) {

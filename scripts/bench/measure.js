@@ -58,4 +58,4 @@ function checkAnswer(what, ours, theirs) {
   if (ours !== theirs) throw new Error(`wrong answer for ${what}: ${ours} instead of ${theirs}`);
 }
 
-module.exports = { checkAnswer, CLP, compare, geometricMean, once, quote };
+module.exports = { checkAnswer, CLP, compare, geometricMean, median, once, quote };

@@ -10,6 +10,7 @@ const { printTable, seconds } = require('./report');
  * @property {import('./corpus').Corpus} corpus
  * @property {import('./report').Targets} targets
  * @property {number} runs
+ * @property {number} steadySeconds
  */
 
 /** @param {Bench} bench */

@@ -113,7 +113,7 @@ async function crashRounds(rounds, seed) {
       }
       await compact(store);
       assert.deepEqual(await check(store, counts), counts);
-      assert.equal(fs.readdirSync(store).filter((name) => !name.endsWith('.writing')).length, 1);
+      assert.equal(fs.readdirSync(store).length, 1);
     } catch (cause) {
       throw new Error(`round ${round} failed, and its store is kept in ${store}`, { cause });
     }
