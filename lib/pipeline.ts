@@ -56,6 +56,13 @@ export class BufferPool {
   }
 }
 
+/** For a process that lives on after its workers have been closed. */
+export async function releaseMemory(): Promise<void> {
+  const workers = native.openWorkers(1);
+  await native.releaseMemory(workers);
+  native.closeWorkers(workers);
+}
+
 /** Rejects as soon as `signal` aborts, even if `work` hangs, as a read from a pipe can. */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return work;

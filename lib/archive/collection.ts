@@ -119,6 +119,7 @@ export class Collection {
     ) {
       try {
         const kept = everyCopy ? all : await seen.filter(all, scope).catch(fail);
+        if (archive?.live?.damage) fail(archive.live.damage);
         if (kept) yield kept;
       } finally {
         await archive?.release();

@@ -163,6 +163,7 @@ export async function compressInBlocks(
   );
   const cutter = native.openWorkers(1);
   try {
+    await destination.refuseLiveFile();
     const result = await store(
       inputs,
       destination,

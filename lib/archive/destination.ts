@@ -11,6 +11,7 @@ import { isDraftName } from '../storage/locked-file';
 import { alreadyExists } from '../storage/publish';
 import { isStagingName, removeAbandoned, StagedFile } from '../storage/staged-file';
 import { ARCHIVE_SUFFIX, ArchiveNamer, listStore } from '../storage/store';
+import { encodeFileHeader, FILE_HEADER_BYTES } from './layout';
 import { ArchiveReader } from './reader';
 
 export type WriteMode = 'create' | 'replace' | 'append';
@@ -68,17 +69,24 @@ export class Destination {
       destination.#existing = await statOf(path);
       if (destination.#existing && mode === 'append') {
         destination.earlier = await ArchiveReader.open(await openFile(path));
-        if (destination.earlier.live)
-          throw new ClpError(
-            'CLP_BUSY',
-            `${path} is the live file of a writer; add to its store instead`,
-          );
       }
       return destination;
     } catch (error) {
       await destination.close();
       throw error;
     }
+  }
+
+  /** A writer would go on adding to a live file that had been replaced. */
+  async refuseLiveFile(): Promise<void> {
+    if (!this.#existing?.isFile()) return;
+    const source = await openFile(this.target);
+    const header = await source.read(0, FILE_HEADER_BYTES).finally(() => source.close());
+    if (header.equals(encodeFileHeader(true)))
+      throw new ClpError(
+        'CLP_BUSY',
+        `${this.target} is the live file of a writer; add to its store instead`,
+      );
   }
 
   /** For a store: waits for its turn, and reads what files it has. */

@@ -1,6 +1,7 @@
 // Writes stored blocks into a new archive. Runs of small ones become full ones, and the rest are copied.
 import { BLOCK_BYTES } from '../input/batcher';
 import { type EncodeOptions, MAX_EFFORT, native } from '../native';
+import { releaseMemory } from '../pipeline';
 import { type SourcePart, sumOf } from './catalog';
 import type { ArchiveReader, StoredBlock } from './reader';
 import { recode, type RecodeInput } from './recode';
@@ -104,8 +105,8 @@ export async function mergeBlocks(
       else run.add(input);
     }
     await write(run.inputs);
-    await native.releaseMemory(workers);
   } finally {
     native.closeWorkers(workers);
   }
+  if (blocks.length > 1) await releaseMemory();
 }

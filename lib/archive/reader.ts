@@ -15,6 +15,7 @@ import {
   FOOTER_BYTES,
   headOffset,
 } from './layout';
+import type { LiveBlocks } from './live-blocks';
 
 export class ArchiveReader {
   readonly blocks: StoredBlock[];
@@ -23,8 +24,8 @@ export class ArchiveReader {
   private constructor(
     readonly source: ByteSource,
     entries: BlockEntry[],
-    /** A writer has not finished it. */
-    readonly live = false,
+    /** Only if a writer has not finished it. */
+    readonly live?: Omit<LiveBlocks, 'entries'>,
   ) {
     this.blocks = entries.map((entry) => new StoredBlock(this, entry));
   }
@@ -39,11 +40,8 @@ export class ArchiveReader {
       if (header.status === 'rejected') throw header.reason;
       if (checkFileHeader(source.name, header.value).live) {
         const buffered = withReadAhead(source);
-        return new ArchiveReader(
-          buffered,
-          await (await import('./live-blocks')).walkLive(buffered, from),
-          true,
-        );
+        const live = await (await import('./live-blocks')).walkLive(buffered, from);
+        return new ArchiveReader(buffered, live.entries, live);
       }
       if (entries.status === 'rejected') throw entries.reason;
       return new ArchiveReader(source, entries.value);

@@ -58,9 +58,11 @@ async function save(
   workers: Workers,
   signal: AbortSignal | undefined,
 ): Promise<RepairResult> {
-  const index = await unlessDamaged(
-    (await isLive(source)) ? walkLive(source, FILE_HEADER_BYTES) : ArchiveReader.readIndex(source),
-  );
+  const live = (await isLive(source)) ? await walkLive(source, FILE_HEADER_BYTES) : undefined;
+  const index =
+    live && !live.damage && !live.doubtful
+      ? live.entries
+      : await unlessDamaged(ArchiveReader.readIndex(source));
   const pool = new BufferPool(Infinity, DECODED_BYTES);
   const archive = ArchiveReader.withoutIndex(source);
   const keep = async (entry: BlockEntry) => {

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Level } from '../index';
+import type { Duration, Level } from '../index';
 import { labelOption, levelOption, retentionOptions, timeOptions } from './arguments';
 import type { IngestFlags } from './ingesting';
 
@@ -11,13 +11,22 @@ function parseMode(text: string): number {
   return parseInt(text.slice(-3), 8);
 }
 
+/** A short time may be bare milliseconds. A long one must have its unit. */
+const parseShortTime = (text: string): Duration => (/^\d+$/.test(text) ? Number(text) : text);
+
 function collectDeadline(text: string, earlier: Deadlines): Deadlines {
   const match = /^(\w+)=([^,]+)(?:,([^,]+))?$/.exec(text);
   if (!match)
     throw new InvalidArgumentError(
       'It must be level=hard or level=hard,soft, as in error=100ms,10ms.',
     );
-  return { ...earlier, [match[1] as Level]: { hard: match[2], soft: match.at(3) } };
+  return {
+    ...earlier,
+    [match[1] as Level]: {
+      hard: parseShortTime(match[2]),
+      soft: match[3] ? parseShortTime(match[3]) : undefined,
+    },
+  };
 }
 
 export function defineIngest(program: Command): void {
@@ -46,7 +55,11 @@ export function defineIngest(program: Command): void {
   command
     .option('--event-start <regex>', 'what the first line of an event starts with')
     .optionsGroup('Options:')
-    .option('--flush-interval <time>', 'events are on disk within this time (default: 1s)')
+    .option(
+      '--flush-interval <time>',
+      'events are on disk within this time (default: 1s)',
+      parseShortTime,
+    )
     .option(
       '--flush-deadline <level=hard[,soft]>',
       'sooner for this level and above; repeatable',

@@ -40,8 +40,8 @@ export interface IngestFlags
   maxBuffered?: string;
 }
 
-/** After a signal, a program that is stopping too gets until it pauses for the first time, or at most the second. */
-const [LAST_WORDS_MS, MAX_LAST_WORDS_MS] = [300, 3000];
+/** After a signal, the program before us may be stopping too, and have more to say. */
+const LAST_WORDS_MS = 2000;
 
 function intakeOptionsOf(flags: IngestFlags): IntakeOptions {
   const { flushInterval, timezone, timestampFormat, timestampKey, levelKey, eventStart } = flags;
@@ -68,12 +68,7 @@ async function readStandardInput(into: Writable, signal: AbortSignal): Promise<v
     if (!into.writableEnded) into.end();
   };
   signal.addEventListener('abort', () => {
-    const pause = setTimeout(
-      () => (into.writableNeedDrain ? pause.refresh() : (end(), undefined)),
-      LAST_WORDS_MS,
-    ).unref();
-    stdin.on('data', () => pause.refresh());
-    setTimeout(end, MAX_LAST_WORDS_MS).unref();
+    setTimeout(end, stdin.isTTY ? 0 : LAST_WORDS_MS).unref();
   });
   stdin.once('data', (start: Buffer) => {
     warnIfUnsearchable('standard input', start, warn);

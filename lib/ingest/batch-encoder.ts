@@ -10,15 +10,16 @@ import {
   type Probed,
   type Workers,
 } from '../native';
+import { releaseMemory } from '../pipeline';
 import type { EventBatch } from './event-batch';
 import type { FramedBlock } from './sink';
 import { Timer } from './timer';
 
 /** Less takes a shorter time to encode than to hand to a thread. */
 const THREAD_FROM_BYTES = 16 << 10;
-/** After a batch this large, the thread holds enough memory to be worth ending. */
+/** The thread keeps the most memory that it has needed. So it ends soon after a batch this large, and else in time. */
 const LARGE_BYTES = 2 << 20;
-const LINGER_MS = 3000;
+const [LINGER_MS, LIFE_MS] = [3000, 10_000];
 
 export class BatchEncoder {
   #workers: Workers | undefined;
@@ -52,6 +53,7 @@ export class BatchEncoder {
     } finally {
       this.#busy = false;
       if (bytes >= LARGE_BYTES) this.#linger.set(LINGER_MS);
+      else this.#linger.within(LIFE_MS);
     }
   }
 
@@ -78,7 +80,7 @@ export class BatchEncoder {
 
   #shrink(): void {
     this.close();
-    void native.releaseMemory((this.#workers = native.openWorkers(1)));
+    void releaseMemory();
   }
 
   #frame(batch: EventBatch, probes: Probed[], { blocks, states }: EncodedEvents): FramedBlock[] {

@@ -63,14 +63,14 @@ class SocketSink implements Sink {
     this.#check(answer);
   }
 
-  /** Connects again and again until the time is up. */
-  async send(message: Buffer): Promise<void> {
+  /** With `insist`, it connects again and again until the time is up. */
+  async send(message: Buffer, insist = true): Promise<void> {
     const giveUp = performance.now() + this.timeout;
     for (let pause = FIRST_RETRY_MS; ; pause = Math.min(2 * pause, MAX_RETRY_MS)) {
       const answer = await this.#exchange(message, giveUp - performance.now()).catch(
         (error: unknown) => {
           this.#disconnect();
-          if (performance.now() + pause >= giveUp) throw this.#unreachable(error);
+          if (!insist || performance.now() + pause >= giveUp) throw this.#unreachable(error);
         },
       );
       if (answer) {
@@ -155,6 +155,6 @@ export class SocketWriter extends BaseWriter<SocketSink> implements ClientWriter
   async stopListener(): Promise<void> {
     await this.flush();
     const sink = this.#openSink();
-    await sink.send(encodeMessage(STOP)).finally(() => sink.close());
+    await sink.send(encodeMessage(STOP), false).finally(() => sink.close());
   }
 }

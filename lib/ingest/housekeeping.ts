@@ -84,7 +84,7 @@ async function salvage(path: string): Promise<never> {
     });
   throw new ClpError(
     'CLP_DAMAGED',
-    `${path} was damaged. It now holds its intact blocks, and ${copy} is the file as it was`,
+    `${path} was damaged, or torn by a power cut. It now holds its intact blocks, and ${copy} is the file as it was`,
   );
 }
 

@@ -1,8 +1,9 @@
 // Takes blocks from client writers through a Unix socket. They keep their clients' ids and numbers, so
 // that one that is sent again, after its answer was lost, is still read once.
 import { once } from 'node:events';
-import { lstat, rm } from 'node:fs/promises';
+import { lstat, rm, stat } from 'node:fs/promises';
 import { connect, createServer, type Server, type Socket } from 'node:net';
+import { dirname } from 'node:path';
 import { type Span, sumOf } from '../archive/catalog';
 import { blockEnd, headOffset } from '../archive/layout';
 import { walkLive } from '../archive/live-blocks';
@@ -33,8 +34,9 @@ export interface Listener {
 async function splitBlocks(payload: Buffer): Promise<(FramedBlock & { spans: Span[] })[]> {
   const malformed = new Error('the blocks are malformed');
   let end = 0;
-  const blocks = (await walkLive(fromBytes(payload), 0)).map((entry) => {
+  const blocks = (await walkLive(fromBytes(payload), 0)).entries.map((entry) => {
     const { offset, sources, spans, headBytes } = entry;
+    if (offset !== end) throw malformed;
     const content = payload.subarray(headOffset(entry), (end = blockEnd(entry)));
     const intact =
       native.checksum(content.subarray(0, headBytes)) === entry.headChecksum &&
@@ -143,6 +145,8 @@ export async function listen(given: string, intake: Intake): Promise<Listener> {
   // In a cluster's worker, Node would otherwise have the primary listen.
   const bind = (): Promise<unknown> => once(server.listen({ path, exclusive: true }), 'listening');
   try {
+    // Node would call a missing directory a lack of permission.
+    await stat(dirname(path));
     await bind().catch(async (error: unknown) => {
       if (codeOf(error) !== 'EADDRINUSE') throw error;
       if (!(await isStale(path)))

@@ -5,6 +5,7 @@ import { mergeBlocks } from '../archive/merger';
 import { ArchiveReader, type StoredBlock } from '../archive/reader';
 import { Seen } from '../archive/seen';
 import { ArchiveWriter } from '../archive/writer';
+import { damaged } from '../errors';
 import type { EncodeOptions } from '../native';
 import { openFile } from '../storage/byte-source';
 import { syncDirectory } from '../storage/directory';
@@ -41,6 +42,8 @@ export async function rewrite(
       const source = await openFile(path);
       const reader = await ArchiveReader.open({ ...source, size: liveUpTo ?? source.size });
       readers.push(reader);
+      if (reader.live?.damage ?? reader.live?.doubtful)
+        throw damaged(path, 'a block is unreadable');
       blocks = blocks.concat(await seen.filter(reader.blocks, ''));
     }
     const [{ path, stats }] = files;

@@ -1,5 +1,6 @@
 #include "format/memory.h"
 
+#include <array>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -8,11 +9,13 @@
 // The sanitizers can only watch what comes from malloc.
 #if defined(__linux__) && !defined(CLP_SANITIZED)
 #include <sys/mman.h>
+#include <unistd.h>
 #define CLP_HUGE_PAGES
 #endif
 
-#ifdef __GLIBC__
+#if defined(CLP_HUGE_PAGES) && defined(__GLIBC__)
 #include <malloc.h>
+#define CLP_GLIBC_HEAP
 #endif
 
 namespace clp {
@@ -26,8 +29,17 @@ void* orThrow(void* bytes) {
 }  // namespace
 
 void releaseFreedMemory() {
-#ifdef __GLIBC__
+#ifdef CLP_GLIBC_HEAP
   malloc_trim(0);
+  // That leaves the top of a thread's own heap, up to twice the size from which glibc maps memory.
+  constexpr size_t kPiece = size_t{4} << 20;
+  const auto page = static_cast<size_t>(getpagesize());
+  std::array<void*, 6> pieces{};
+  for (void*& piece : pieces) {
+    piece = std::aligned_alloc(page, kPiece);
+    if (piece != nullptr) madvise(piece, kPiece, MADV_DONTNEED);
+  }
+  for (void* piece : pieces) std::free(piece);
 #endif
 }
 

@@ -15,7 +15,8 @@ void freeBytes(void* bytes, size_t size);
 /// A hint for memory that has not been touched yet.
 void preferHugePages(std::span<char> bytes);
 
-/// Hands freed memory back to the system, where the allocator would keep it.
+/// Hands freed memory back to the system, where the allocator would keep it. A new thread
+/// takes over the heap of the last that has ended, so that is the one to call it on.
 void releaseFreedMemory();
 
 }  // namespace clp

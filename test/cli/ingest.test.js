@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { test } = require('node:test');
+const { setTimeout: sleep } = require('node:timers/promises');
 const { gzipSync } = require('node:zlib');
 const { Random } = require('../support/random');
 const { restoredBytes, timedLines, Workspace } = require('../support/workspace');
@@ -62,6 +63,8 @@ test('a mistake gets one line that names it', (t) => {
     ['store --rotate-size big', /rotate.maxBytes must be a size/],
     ['store --follow logs', /logs is no regular file/],
     ['store --follow file --name x', /--name names standard input/],
+    ['store --listen no/s', /cannot listen on no\/s: no such file/],
+    ['--connect s --stop', /cannot reach the listener/],
     ['store --stop', /--stop needs --connect/],
   ]) {
     const { status, stderr } = space.shell(`clp ingest ${args} </dev/null`);
@@ -81,7 +84,7 @@ class Following {
         'ingest',
         'store',
         '--flush-interval',
-        '20ms',
+        '20',
         '--follow',
         ...(paths.length ? paths : ['app.log']),
       ),
@@ -181,4 +184,35 @@ test('files that begin alike are told apart, and rotated files that are named ar
   it.space.write('app.log', banner + text(90, 120));
   it.start('app.log', 'app.log.1', 'app.log.2');
   await it.stored(expected(4));
+});
+
+test('rotations that pack and rename while it catches up change neither count nor order', async (t) => {
+  const it = new Following(t, { 'app.log': text(0, 10) });
+  let [next, files] = [10, 0];
+  const rotate = (lines) => {
+    for (let i = files++; i > 0; i--) it.move(`app.log.${i}.gz`, `app.log.${i + 1}.gz`);
+    it.move('app.log', 'packing');
+    it.space.write('app.log.1.gz', gzipSync(it.space.read('packing')));
+    it.space.write('app.log', `2024-03-01 10:00:07 ${text(next, (next += lines))}`);
+  };
+  it.start();
+  await it.stored(numbered(0, 10));
+  await it.follower.stop('SIGTERM');
+  for (let i = 0; i < 20; i++) {
+    rotate(3000);
+    await sleep(12);
+  }
+  it.start();
+  await eventually(() => archivesIn(it.space.path('store')).length, 2);
+  it.follower.child.kill('SIGSTOP');
+  rotate(5);
+  it.follower.child.kill('SIGCONT');
+  const restored = async () =>
+    String(await restoredBytes(it.space.path('store'))).replaceAll('2024-03-01 10:00:07 ', '');
+  await eventually(async () => (await restored()).endsWith(text(next - 1, next)));
+  await it.follower.stop('SIGTERM');
+  assert.ok((await restored()) === text(0, next));
+  it.space.write('app.log', 'another\n');
+  it.start();
+  await eventually(() => /was replaced while it was not followed/.test(it.follower.stderr));
 });

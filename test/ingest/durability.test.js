@@ -157,6 +157,7 @@ test('a live file cut anywhere, or zeroed at its end, gives its whole blocks', a
   }
   bytes[ends[0] + 20] ^= 1;
   await assert.rejects(messagesIn(bytes), { code: 'CLP_DAMAGED' });
+  assert.deepEqual(await messagesIn(bytes, { onError: () => {} }), ['event 0', 'event 2']);
 });
 
 test("the next writer finishes a dead writer's file, and leaves a living one's alone", async (t) => {
@@ -179,6 +180,11 @@ test("the next writer finishes a dead writer's file, and leaves a living one's a
   fs.appendFileSync(files[0], fs.readFileSync(files[0]).subarray(16, 150));
   space.write('store/.log-1.clp.0a0b0c0d.draft', 'left by a compaction');
   const living = files.slice(1).map((path) => fs.readFileSync(path));
+  for (const flag of ['--force', '--append'])
+    assert.match(
+      space.clp('compress', files[1], __filename, flag).stderr,
+      /is the live file of a writer/,
+    );
   const next = await createWriter(store);
   const rotated = [];
   await next.on('rotate', (info) => rotated.push([info.path, info.events, info.recovered])).close();
@@ -194,7 +200,11 @@ test("the next writer finishes a dead writer's file, and leaves a living one's a
 });
 
 test('recovery saves the intact blocks of a damaged live file, keeps the file, and says so', async (t) => {
-  for (const place of [20, -5]) {
+  for (const [block, place, left] of [
+    [0, 20, ['one', 'three']],
+    [1, -5, ['one', 'three']],
+    [2, -5, ['one', 'two']],
+  ]) {
     const space = new Workspace(t);
     const { stdout } = runScript(
       space,
@@ -203,12 +213,12 @@ test('recovery saves the intact blocks of a damaged live file, keeps the file, a
     );
     const [path] = archivesIn(space.path('store'));
     const bytes = fs.readFileSync(path);
-    bytes[Number(stdout.split('\n')[place > 0 ? 0 : 1]) + place] ^= 1;
+    bytes[Number(stdout.split('\n')[block]) + place] ^= 1;
     fs.writeFileSync(path, bytes);
     const writer = await createWriter(space.path('store'));
     const [[error]] = await Promise.all([once(writer, 'error'), writer.close()]);
     assert.match(error.message, /was damaged.*\.damaged is the file as it was/);
-    assert.deepEqual(await messagesIn(space.path('store')), ['one', 'three']);
+    assert.deepEqual(await messagesIn(space.path('store')), left);
     assert.deepEqual(fs.readFileSync(`${path}.damaged`), bytes);
   }
 });

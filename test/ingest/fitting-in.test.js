@@ -73,6 +73,18 @@ test("pino's last events are there after process.exit(), and after its flush and
   }
 });
 
+test('the pino transport says so when it cannot store its last events', (t) => {
+  const space = project(t);
+  const app = space.write(
+    'app.js',
+    `require('pino')({ transport: { target: 'clp-node/pino', options: { socket: 's', timeout: 50 } } }).info('lost'); process.exit();`,
+  );
+  assert.match(
+    space.run(process.execPath, [app]).stderr,
+    /^clp-node: cannot reach the listener.* is lost\n/,
+  );
+});
+
 test("winston's lines are stored as its own file transport writes them, with its levels", async (t) => {
   const space = project(t);
   runFile(

@@ -71,7 +71,7 @@ test('clp tail prints what clp ingest is given, and both end cleanly on a signal
   await eventually(() =>
     /^\{[^\n]*"level":"fatal","source":"stdin","line":3,[^\n]*\n$/.test(tails[1].stdout),
   );
-  ingest.child.stdin.write('last words');
+  setTimeout(() => ingest.child.stdin.end('last words'), 500);
   assert.deepEqual(
     await Promise.all([ingest.stop('SIGTERM'), ...tails.map((tail) => tail.stop('SIGINT'))]),
     [0, 0, 0],

@@ -73,6 +73,7 @@ class Follower {
       for (const block of archive.blocks.filter(isPast)) this.#seen.take(spansOf(block), scope);
       const fresh = await this.#seen.filter(archive.blocks, scope);
       if (fresh.length > 0) yield fresh;
+      if (archive.live?.damage) throw archive.live.damage;
     } finally {
       await archive.release();
     }

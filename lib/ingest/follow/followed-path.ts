@@ -7,9 +7,9 @@ import { encodeName } from '../../names';
 import type { BaseWriter } from '../base-writer';
 import { warnIfUnsearchable } from '../unsearchable';
 import type { Checkpoint } from './checkpoint';
-import { Content } from './content';
+import type { Content } from './content';
 import { type Feed, Generation, newCursor } from './generation';
-import { listRotated } from './rotated-names';
+import { openAll } from './rotated-names';
 
 const MAX_GENERATIONS = 16;
 /** A renamed file that has been quiet for so long is taken to have its last line, newline or not. */
@@ -39,6 +39,7 @@ export class FollowedPath {
   #renamed: OpenFile | undefined;
   #unsavedSince: number | undefined;
   #missed = false;
+  #started = false;
 
   /** `since` is for a first run, as in `FollowState`. */
   constructor(
@@ -116,6 +117,7 @@ export class FollowedPath {
       return grew;
     }
     this.#current = undefined;
+    file.generation.release();
     const ended = grew === undefined ? file : this.#renamed;
     if (grew !== undefined) this.#renamed = { ...file, grewAt: performance.now() };
     await ended?.content.close();
@@ -124,55 +126,69 @@ export class FollowedPath {
 
   /** Opens the path, after reading whatever was rotated away from it unseen. */
   async #open(): Promise<void> {
-    const content = await Content.open(this.path);
-    if (!content && this.#missed) return;
-    if (content && this.#renamed && isSameFile(content.stats, this.#renamed.content.stats)) {
-      [this.#current, this.#renamed, this.#missed] = [this.#renamed, undefined, false];
-      return content.close();
-    }
-    if (!content && this.#generations.length === 0)
-      this.context.onWarning(`${this.path} does not exist yet; waiting for it`);
-    if (content?.packed)
-      this.context.onWarning(
-        `${this.path} is packed, so it is not followed; store it with "clp compress"`,
-      );
-    this.#missed = !content;
+    if (this.#missed && !(await ifPresent(stat(encodeName(this.path))))) return;
+    const { current, rotated } = await openAll(this.path, this.#since);
     try {
-      const last = this.#generations.at(-1);
-      const resumed =
-        content && last !== this.#renamed?.generation && (await last?.compare(content)) === 'same'
-          ? last
-          : undefined;
-      await this.#readRotated(content, resumed);
-      if (content) this.#current = { content, generation: this.#newest(resumed), grewAt: 0 };
-      await this.#save();
-    } catch (error) {
-      this.#current = undefined;
-      this.#missed = false;
-      await content?.close();
-      throw error;
+      await this.#resume(current, rotated);
+    } finally {
+      for (const content of [current, ...rotated])
+        if (content !== this.#current?.content) await content?.close();
     }
+    this.#missed = !current;
+    await this.#save();
     if (this.#current) await this.#pollCurrent(this.#current);
   }
 
-  async #readRotated(current: Content | undefined, resumed: Generation | undefined): Promise<void> {
+  async #resume(content: Content | undefined, rotated: Content[]): Promise<void> {
+    const warn = (what: string): void => {
+      this.context.onWarning(`${this.path} ${what}`);
+    };
+    if (content && this.#renamed && isSameFile(content.stats, this.#renamed.content.stats)) {
+      [this.#current, this.#renamed] = [this.#renamed, undefined];
+      return;
+    }
+    const last = this.#generations.at(-1);
+    if (!content && !last) warn('does not exist yet; waiting for it');
+    if (content?.packed) warn('is packed, so it is not followed; store it with "clp compress"');
+    const resumed =
+      content && last !== this.#renamed?.generation && (await last?.compare(content)) === 'same'
+        ? last
+        : undefined;
+    const found = await this.#readRotated(rotated, content, resumed);
+    if (!this.#started && last && !resumed && !found.has(last))
+      warn(
+        'was replaced while it was not followed. The earlier file is not beside it, so what that had gained is not stored',
+      );
+    this.#started = true;
+    if (content) this.#current = { content, generation: this.#newest(resumed), grewAt: 0 };
+  }
+
+  /** Returns the generations that it has found among the files. */
+  async #readRotated(
+    rotated: Content[],
+    current: Content | undefined,
+    resumed: Generation | undefined,
+  ): Promise<Set<Generation>> {
     const known = this.#generations.filter((one) => one !== resumed).reverse();
     const taken = [current, this.#renamed?.content];
-    for (const path of await listRotated(this.path, this.#since)) {
-      const content = await Content.open(path);
-      try {
-        if (!content || taken.some((one) => one && isSameFile(one.stats, content.stats))) continue;
-        // It may be a copy of the current file, which is about to be truncated.
-        if (resumed?.cursor.opening[1] && (await resumed.compare(content)) !== 'other') continue;
-        const generation = await this.#recognise(content, known);
-        await generation?.readOn(content);
-        if (!this.context.signal.aborted) await generation?.pause();
-      } finally {
-        await content?.close();
-      }
+    const found = new Set<Generation>();
+    for (const content of rotated) {
+      if (taken.some((one) => one && isSameFile(one.stats, content.stats))) continue;
+      // It may be a copy of the current file, which is about to be truncated.
+      if (resumed?.cursor.opening[1] && (await resumed.compare(content)) !== 'other') continue;
+      const generation = await this.#recognise(content, known);
+      found.add(generation ?? known[0]);
+      await generation?.readOn(content);
+      this.context.signal.throwIfAborted();
+      await generation?.pause();
+      // Only so many generations are remembered, so the files before this one must not come up again.
+      this.#since = Math.max(
+        this.#since,
+        Math.min(content.stats.mtimeMs, current?.stats.mtimeMs ?? 0),
+      );
     }
-    this.context.signal.throwIfAborted();
     for (const one of known) if (one !== this.#renamed?.generation) await one.pause();
+    return found;
   }
 
   /** Gives undefined if the content has nothing new. */

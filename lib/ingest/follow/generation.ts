@@ -106,6 +106,11 @@ export class Generation {
     return this.#read - start;
   }
 
+  /** Hands over its last event now, so that it comes before those of the next file. */
+  release(): void {
+    this.#cutter?.release();
+  }
+
   /** Call it after a flush. */
   noteStored(): void {
     if (this.#cutter) this.cursor.stored = this.#cutter.source.position;

@@ -4,6 +4,7 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import { ifPresent } from '../../errors';
 import { encodeName } from '../../names';
 import { listDirectory } from '../../storage/directory';
+import { Content } from './content';
 
 const PACKED = /\.(?:gz|zst|xz|bz2)$/;
 
@@ -19,7 +20,7 @@ export function isRotatedFrom(path: string, other: string): boolean {
 }
 
 /** Those that were changed at `since` or later, the oldest first. */
-export async function listRotated(path: string, since: number): Promise<string[]> {
+async function listRotated(path: string, since: number): Promise<{ path: string; ino: number }[]> {
   const entries = (await ifPresent(listDirectory(dirname(path)))) ?? [];
   const names = new Set(entries.map(({ name }) => name));
   const found = [];
@@ -34,10 +35,33 @@ export async function listRotated(path: string, since: number): Promise<string[]
     // gzip keeps a file's time, but some keep only its seconds.
     const from = stats && stats.mtimeMs % 1000 === 0 ? since - 1000 : since;
     if (stats?.isFile() && stats.mtimeMs >= from)
-      found.push({ path: entry.path, mtime: stats.mtimeMs });
+      found.push({ path: entry.path, mtime: stats.mtimeMs, ino: stats.ino });
   }
   return found
     .reverse()
     .sort((a, b) => a.mtime - b.mtime)
-    .map((file) => file.path);
+    .map(({ path: name, ino }) => ({ path: name, ino }));
+}
+
+/** Opens a path and its rotated files as they were at one moment, since a rotation renames them all. */
+export async function openAll(
+  path: string,
+  since: number,
+): Promise<{ current: Content | undefined; rotated: Content[] }> {
+  for (;;) {
+    const opened: (Content | undefined)[] = [];
+    let steady = false;
+    try {
+      opened.push(await Content.open(path));
+      for (const file of await listRotated(path, since)) opened.push(await Content.open(file.path));
+      const again = [await ifPresent(stat(encodeName(path))), ...(await listRotated(path, since))];
+      steady =
+        again.length === opened.length &&
+        again.every((file, i) => file?.ino === opened[i]?.stats.ino);
+      if (steady)
+        return { current: opened[0], rotated: opened.slice(1).filter((one) => one !== undefined) };
+    } finally {
+      for (const content of steady ? [] : opened) await content?.close();
+    }
+  }
 }
