@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'CLP_CLOSED'
   | 'CLP_DAMAGED'
   | 'CLP_EXISTS'
+  | 'CLP_INCOMPLETE'
   | 'CLP_INPUT'
   | 'CLP_INTERNAL'
   | 'CLP_INVALID_ARGUMENT'

@@ -6,6 +6,7 @@ export {
   type CompressProgress,
   type CompressResult,
 } from './archive/compress';
+export { convert, type ConvertOptions, type ConvertResult } from './archive/convert';
 export { decompress, type DecompressOptions, type DecompressResult } from './archive/decompress';
 export type { ArchiveInfo, InfoOptions, SourceInfo } from './archive/info';
 export type { LostLines } from './archive/mender';
@@ -15,13 +16,19 @@ export type { CountOptions, EventsOptions, SearchOptions } from './archive/searc
 export type { SearchStats } from './archive/search/stats';
 export type { FieldInfo, HistogramBucket } from './archive/search/totals';
 export { ClpError, type ErrorCode } from './errors';
-export { compact, connectWriter, createWriter } from './ingest';
+export { compact, connectWriter, createIrWriter, createWriter } from './ingest';
 export type { AppendOptions } from './ingest/appended';
 export type { EventWriter, RotateInfo } from './ingest/base-writer';
 export type { ClientWriter } from './ingest/client';
 export type { CompactOptions, CompactResult } from './ingest/compact';
 export type { Listener } from './ingest/listener';
-export type { ClientOptions, RetainOptions, Size, WriterOptions } from './ingest/options';
+export type {
+  ClientOptions,
+  IrWriterOptions,
+  RetainOptions,
+  Size,
+  WriterOptions,
+} from './ingest/options';
 export type { FlushInfo } from './ingest/outbox';
 export type { Writer } from './ingest/writer';
 export type { Input } from './input/source';

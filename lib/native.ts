@@ -11,6 +11,8 @@ export type SourceProfile = Handle<'profile'>;
 /** The user's rules for reading logs, compiled. */
 export type Rules = Handle<'rules'>;
 export type Recoder = Handle<'recoder'>;
+export type IrReader = Handle<'irReader'>;
+export type IrWriter = Handle<'irWriter'>;
 export type ZstdStream = Handle<'zstd'>;
 /** What the first line of a block inherits from the event before it. */
 export type EventState = Handle<'state'>;
@@ -88,6 +90,34 @@ export interface EncodedBlock {
   maxTime: bigint;
   keyPrefixes: string[];
   sources: SourceSummary[];
+}
+
+/** A block for directories and empty files. */
+export const NO_TEXT: EncodedBlock = {
+  head: Buffer.alloc(0),
+  body: Buffer.alloc(0),
+  minTime: 2n ** 63n - 1n,
+  maxTime: -(2n ** 63n),
+  keyPrefixes: [],
+  sources: [],
+};
+
+/** A `StreamForm` of native/ir/stream_reader.h. */
+export interface IrForm {
+  eightByte: boolean;
+  keyValue: boolean;
+  referenceTime: bigint;
+  zone: RulesSpec['zone'];
+}
+
+/** A block to write as IR, or with none, the end marker. A step whose number was the last gives the same again. */
+export interface IrStep {
+  number: number;
+  head: Buffer | undefined;
+  body: Buffer | undefined;
+  lineLimits: number[];
+  /** Of Zstandard. */
+  level: number;
 }
 
 /** `GivenEvents` of native/encode/given_events.h. The two texts need `padding`. */
@@ -296,6 +326,30 @@ interface Addon {
   ): Promise<{ before: SourceSummary[]; blocks: EncodedBlock[] }>;
   /** Hands freed memory back to the system. */
   releaseMemory(workers: Workers): Promise<void>;
+
+  openIrReader(form: IrForm): IrReader;
+  /** Takes the next bytes after the preamble. See `StreamReader` in native/ir/stream_reader.h. */
+  readIr(
+    workers: Workers,
+    reader: IrReader,
+    bytes: Buffer,
+  ): Promise<{ heldBytes: number; wholeBytes: number; ended: boolean; fault?: string }>;
+  takeIrBlocks(
+    workers: Workers,
+    reader: IrReader,
+    options: EncodeOptions | undefined,
+    skipLines: number,
+  ): Promise<{ blocks: EncodedBlock[]; skipped: SourceSummary }>;
+  closeIrReader(reader: IrReader): void;
+  /** `kind` is a `StreamKind` of native/ir/stream_writer.h. */
+  openIrWriter(kind: number): IrWriter;
+  writeIr(
+    workers: Workers,
+    writer: IrWriter,
+    step: IrStep,
+  ): Promise<{ frame: Buffer; events: number }>;
+  writeIrNow(writer: IrWriter, step: IrStep): { frame: Buffer; events: number };
+  packZstd(workers: Workers, bytes: Buffer, level: number): Promise<Buffer>;
 
   /** An exclusive flock, which lasts until the descriptor is closed. */
   tryLock(fd: number): 'locked' | 'busy' | 'unsupported';

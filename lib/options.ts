@@ -9,6 +9,8 @@ export interface TaskOptions {
   threads?: number;
   /** Stops the operation, which then rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Take the whole events of an IR stream that lacks its end marker, without an error. */
+  allowIncomplete?: boolean;
 }
 
 export interface TolerantOptions extends TaskOptions {

@@ -1,5 +1,5 @@
 // Cuts logs into events, templates and variables, with no archive.
-import { nativeError } from './errors';
+import { ClpError, nativeError } from './errors';
 import { Batcher, type TextBatch } from './input/batcher';
 import { Doubts } from './input/doubts';
 import { checkInputs, encodeOptionsOf, type ReadOptions, sourceSettingsOf } from './input/reading';
@@ -103,7 +103,22 @@ export async function* parse(
   );
   const doubts = new Doubts(settings.onWarning, options.timestampFormat);
   const [cutter, workers] = [native.openWorkers(1), native.openWorkers(threads)];
-  const batcher = new Batcher({ ...settings, cutter, blockBytes: BATCH_BYTES, buffers: Infinity });
+  const readIr = ({ name }: InputSource): never[] => {
+    settings.onError(
+      new ClpError(
+        'CLP_INPUT',
+        `${name} is an IR stream, whose events are parsed already; read it with openArchive`,
+      ),
+    );
+    return [];
+  };
+  const batcher = new Batcher({
+    ...settings,
+    cutter,
+    blockBytes: BATCH_BYTES,
+    buffers: Infinity,
+    readIr,
+  });
   const work = async (batch: TextBatch) => ({
     batch,
     parsed: await native.parse(workers, batch.buffer, batch.segments, encoder),

@@ -2,6 +2,7 @@ import { native } from './native';
 
 /**
  * Starts `work` on up to `width` items ahead, and yields the results in the order of the items.
+ * If the items fail, that is thrown after the results of those before.
  * However it ends, no work is still running by then, and `discard` has had each unused result.
  */
 export async function* mapAhead<Item, Result>(
@@ -12,7 +13,15 @@ export async function* mapAhead<Item, Result>(
 ): AsyncGenerator<Result, void> {
   const running: Promise<Result>[] = [];
   try {
-    for await (const item of items) {
+    let failure: { error: unknown } | undefined;
+    const untilFailure = async function* () {
+      try {
+        yield* items;
+      } catch (error) {
+        failure = { error };
+      }
+    };
+    for await (const item of untilFailure()) {
       const result = work(item);
       result.catch(() => undefined); // it is thrown in its turn
       running.push(result);
@@ -20,6 +29,7 @@ export async function* mapAhead<Item, Result>(
       if (oldest) yield await oldest;
     }
     for (let oldest = running.shift(); oldest; oldest = running.shift()) yield await oldest;
+    if (failure) throw failure.error;
   } finally {
     for (const outcome of await Promise.allSettled(running)) {
       if (outcome.status === 'fulfilled') await discard?.(outcome.value);

@@ -6,9 +6,14 @@ import { type Level, LEVELS } from './query/query';
 
 type WinstonOptions = Omit<winston.transport.TransportStreamOptions, 'log' | 'logv' | 'close'>;
 
-/** `level` is winston's: the least that the transport takes. */
-export type ClpTransportOptions = WinstonOptions &
-  (TransportOptions extends infer One ? (One extends unknown ? Omit<One, 'level'> : never) : never);
+/** `level` is winston's: the least that the transport takes. So is `format`, unless it is a string. */
+export type ClpTransportOptions = Omit<WinstonOptions, 'format'> & {
+  format?: WinstonOptions['format'] | 'ir' | 'archive';
+} & (TransportOptions extends infer One
+    ? One extends unknown
+      ? Omit<One, 'level' | 'format'>
+      : never
+    : never);
 
 const [MESSAGE, LEVEL] = [Symbol.for('message'), Symbol.for('level')];
 
@@ -35,8 +40,9 @@ export class ClpTransport extends Transport {
 
   constructor(options: ClpTransportOptions) {
     const { format, level, silent, handleExceptions, handleRejections, ...own } = { ...options };
-    super({ format, level, silent, handleExceptions, handleRejections });
-    this.writer = openTransportWriter(own);
+    const ours = typeof format === 'string';
+    super({ format: ours ? undefined : format, level, silent, handleExceptions, handleRejections });
+    this.writer = openTransportWriter(ours ? { ...own, format } : own);
   }
 
   // Holding `next` back would only move events into winston's buffer, which has no bound and is lost at exit.

@@ -29,13 +29,13 @@ const QUERY_OPTIONS: Record<keyof PrintOptions, true> = {
   lines: true, since: true, until: true, minLevel: true, source: true, labels: true, limit: true,
   before: true, after: true, fields: true, csv: true, format: true, sourceNames: true,
   lineNumbers: true, color: true, threads: true, signal: true, onError: true, onWarning: true,
-  onStats: true, timezone: true, unwrap: true, sort: true, reverse: true, follow: true,
+  onStats: true, timezone: true, unwrap: true, sort: true, reverse: true, follow: true, allowIncomplete: true,
 };
 
 // prettier-ignore
 const EVENTS_OPTIONS: Record<keyof EventsOptions, true> = {
   skip: true, since: true, until: true, timezone: true, source: true, labels: true, limit: true,
-  fields: true, threads: true, signal: true, onError: true, onStats: true,
+  fields: true, threads: true, signal: true, onError: true, onStats: true, allowIncomplete: true,
 };
 
 export interface VerifyResult {
@@ -235,7 +235,10 @@ class OpenArchive implements Archive {
     let sources = 0;
     const [names, streams] = [new Set<string>(), new Set<string>()];
     // The search itself reports what cannot be opened.
-    for await (const blocks of this.#collection.archives({ onError: () => sources++ })) {
+    for await (const blocks of this.#collection.archives({
+      onError: () => sources++,
+      streams: 'glance',
+    })) {
       for (const { entry } of blocks) {
         for (const part of entry.sources) if (part.appended) streams.add(part.name);
         for (const { name, follows } of entry.sources.filter(isFirstOfFile)) {

@@ -44,6 +44,8 @@ export interface SourcePart {
   followsAt?: number;
   /** A writer was given it. It goes on from archive to archive, and `mtime` is when its last event arrived. */
   appended?: true;
+  /** Its file is an IR stream, and its text is what that decodes to. */
+  ir?: true;
 }
 
 export type Position = Pick<SourcePart, 'offset' | 'event' | 'line'>;
@@ -114,6 +116,7 @@ const OPTIONAL_CHECKS: Record<Exclude<keyof SourcePart, keyof typeof CHECKS>, Ch
   follows: isString,
   followsAt: isCount,
   appended: isTrue,
+  ir: isTrue,
 };
 const ALL_CHECKS: Record<keyof SourcePart, Check> = { ...CHECKS, ...OPTIONAL_CHECKS };
 const FIELDS = Object.keys(ALL_CHECKS) as (keyof SourcePart)[];

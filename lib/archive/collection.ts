@@ -6,7 +6,7 @@ import { checkPath, invalid, type TolerantOptions } from '../options';
 import { mapAhead } from '../pipeline';
 import { fromBytes, openFile } from '../storage/byte-source';
 import { Heirs, type ListedFile, listFiles, type Place } from './listing';
-import { ArchiveReader, type StoredBlock } from './reader';
+import { ArchiveReader, type PassOptions, type StoredBlock } from './reader';
 import { Seen } from './seen';
 
 /** The path of an archive or a store, several of them, or the bytes of an archive. */
@@ -14,7 +14,8 @@ export type ArchiveLocation = string | readonly string[] | Uint8Array;
 
 interface Contents {
   places: readonly Place[];
-  /** Those of one archive, which stays open. Of many, each is open only while it is read. */
+  /** It stays open. Of many, each is open only while it is read. */
+  lone?: ArchiveReader;
   blocks?: readonly StoredBlock[];
   files?: readonly ListedFile[];
   /** What the first pass found at each path: a live file itself, or the signature of any other. */
@@ -22,6 +23,8 @@ interface Contents {
   /** It gives the events that lie in several archives each time. */
   everyCopy?: boolean;
 }
+
+const STREAMS = { streams: true };
 
 const changed = (path: string): ClpError =>
   new ClpError('CLP_BUSY', `${path} was merged or removed while it was read; try again`);
@@ -34,9 +37,9 @@ export class Collection {
 
   static async open(location: ArchiveLocation, onError?: ErrorHandler): Promise<Collection> {
     const of = (lone: ArchiveReader, places: Place[]): Collection =>
-      new Collection({ places, blocks: lone.blocks }, { closed: false, lone });
+      new Collection({ places, lone }, { closed: false, lone });
     if (location instanceof Uint8Array)
-      return of(await ArchiveReader.open(fromBytes(location)), []);
+      return of(await ArchiveReader.open(fromBytes(location), STREAMS), []);
     const paths: readonly unknown[] = Array.isArray(location) ? location : [location];
     if (paths.length === 0) throw invalid('the archive', 'at least one path', location);
     const places = [];
@@ -44,7 +47,7 @@ export class Collection {
       try {
         const isStore = (await attempt(`open ${path}`, stat(encodeName(path)))).isDirectory();
         if (!isStore && paths.length === 1) {
-          const lone = await ArchiveReader.open(await openFile(path));
+          const lone = await ArchiveReader.open(await openFile(path), STREAMS);
           if (!lone.live) return of(lone, [{ path, isStore }]);
           await lone.release();
         }
@@ -86,8 +89,9 @@ export class Collection {
     this.check(signal);
     const {
       places,
+      lone,
       blocks,
-      files = blocks ? [] : await listFiles(places, onError),
+      files = (lone ?? blocks) ? [] : await listFiles(places, onError),
     } = this.contents;
     return new Collection({ ...this.contents, files }, this.state);
   }
@@ -105,31 +109,33 @@ export class Collection {
       if (typeof pin !== 'string') await pin.release();
   }
 
-  /** The blocks of each archive. It is open until the next is asked for, unless it is retained. */
-  async *archives(options: TolerantOptions): AsyncGenerator<readonly StoredBlock[]> {
-    const { blocks, files = [], everyCopy } = (await this.listed(options)).contents;
+  /** The blocks of each archive, in one list or several. It is open until the next is asked for, unless it is retained. */
+  async *archives(options: PassOptions): AsyncGenerator<readonly StoredBlock[]> {
+    const { lone, blocks, files = [], everyCopy } = (await this.listed(options)).contents;
     const [seen, heirs] = [new Seen(), new Heirs()];
     const fail = (error: unknown): undefined => {
       report(error, options.onError);
     };
-    const lend = async function* (
-      all: readonly StoredBlock[],
+    async function* lend(
+      archive: ArchiveReader,
       scope: string,
-      archive?: ArchiveReader,
-    ) {
+    ): AsyncGenerator<readonly StoredBlock[]> {
       try {
-        const kept = everyCopy ? all : await seen.filter(all, scope).catch(fail);
-        if (archive?.live?.damage) fail(archive.live.damage);
-        if (kept) yield kept;
+        for await (const list of archive.decode?.(options) ?? [archive.blocks])
+          yield everyCopy ? list : await seen.filter(list, scope);
+        if (archive.live?.damage) throw archive.live.damage;
+      } catch (error) {
+        fail(error);
       } finally {
-        await archive?.release();
+        await archive.release();
       }
-    };
-    if (blocks) yield* lend(blocks, '', blocks.at(0)?.archive.retain());
+    }
+    if (blocks) yield blocks;
+    if (lone) yield* lend(lone.retain(), '');
     for (const file of files) {
       this.check(options.signal);
       const archive = await this.#open(file, heirs).catch(fail);
-      if (archive) yield* lend(archive.blocks, file.scope, archive);
+      if (archive) yield* lend(archive, file.scope);
     }
   }
 
@@ -139,7 +145,7 @@ export class Collection {
    * Blocks that are not `wanted` are passed over.
    */
   async *mapBlocks<Result>(
-    options: TolerantOptions,
+    options: PassOptions,
     width: number,
     work: (block: StoredBlock) => Promise<Result>,
     {
@@ -176,7 +182,7 @@ export class Collection {
   }
 
   async *#blocks(
-    options: TolerantOptions,
+    options: PassOptions,
     wanted: (block: StoredBlock) => boolean = () => true,
   ): AsyncGenerator<StoredBlock> {
     for await (const blocks of this.archives(options)) {
@@ -192,7 +198,7 @@ export class Collection {
     if (typeof pin === 'object') return pin.retain();
     let archive: ArchiveReader;
     try {
-      archive = await ArchiveReader.open(await openFile(path));
+      archive = await ArchiveReader.open(await openFile(path), STREAMS);
     } catch (error) {
       if (!inStore || codeOf(error) !== 'CLP_NOT_FOUND') throw error;
       const heir = await heirs.of(path);

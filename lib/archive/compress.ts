@@ -1,15 +1,15 @@
-import { ClpError, nativeError } from '../errors';
-import { Batcher, BLOCK_BYTES, type TextBatch } from '../input/batcher';
+import { ClpError } from '../errors';
+import { BLOCK_BYTES } from '../input/batcher';
 import { Doubts } from '../input/doubts';
-import { checkInputs, encodeOptionsOf, type ReadOptions, sourceSettingsOf } from '../input/reading';
-import type { Input, InputSource } from '../input/source';
-import { Sources, type SourceSettings } from '../input/sources';
+import { checkInputs, type ReadOptions } from '../input/reading';
+import type { Input } from '../input/source';
+import { Sources } from '../input/sources';
 import { measure } from '../input/walk';
-import { EFFORTS, type EncodedBlock, type EncodeOptions, native, type Workers } from '../native';
-import { checkChoice, checkLabels, checkPath, checkThreads, type Labels } from '../options';
-import { mapAhead } from '../pipeline';
+import { type EFFORTS, native } from '../native';
+import { checkLabels, checkPath, type Labels } from '../options';
 import { inputBytesOf, isFirstOfFile } from './catalog';
 import { Destination, type WriteMode } from './destination';
+import { encodeAll, type EncodeSettings, encodeSettingsOf } from './encode';
 import { ArchiveWriter } from './writer';
 
 export interface CompressOptions extends ReadOptions {
@@ -58,38 +58,6 @@ function writeModeOf({ append, force }: CompressOptions): WriteMode {
   }
   if (append) return 'append';
   return force ? 'replace' : 'create';
-}
-
-interface EncodeSettings extends SourceSettings {
-  threads: number;
-  encoder: EncodeOptions;
-  blockBytes: number;
-  cutter: Workers;
-}
-
-/** Encodes the sources on `threads` threads, and yields the blocks of each batch in order. */
-async function* encodeAll(
-  sources: AsyncIterable<InputSource>,
-  settings: EncodeSettings,
-): AsyncGenerator<[TextBatch, EncodedBlock[]]> {
-  const { threads, encoder } = settings;
-  // A spare buffer is filled while the threads are busy. One thread means one block in memory.
-  const batcher = new Batcher({ ...settings, buffers: threads === 1 ? 1 : threads + 1 });
-  const workers = native.openWorkers(threads);
-  const encode = async (batch: TextBatch): Promise<[TextBatch, EncodedBlock[]]> => {
-    try {
-      return [batch, await native.encode(workers, batch.buffer, batch.segments, encoder)];
-    } catch (error) {
-      throw nativeError(error);
-    } finally {
-      batcher.release(batch);
-    }
-  };
-  try {
-    yield* mapAhead(batcher.read(sources), threads + 2, encode);
-  } finally {
-    native.closeWorkers(workers);
-  }
 }
 
 /** Writes and commits the archive, unless there is nothing to put in it. */
@@ -150,12 +118,11 @@ export async function compressInBlocks(
   const inputs = checkInputs(input);
   checkLabels(options.labels);
   const failures: ClpError[] = [];
-  const settings = {
-    threads: checkThreads(options),
-    encoder: encodeOptionsOf(options, checkChoice('level', options.level ?? 'default', EFFORTS)),
+  const settings = await encodeSettingsOf(
+    options,
     blockBytes,
-    ...(await sourceSettingsOf(options, options.onError ?? ((error) => failures.push(error)))),
-  };
+    options.onError ?? ((error) => failures.push(error)),
+  );
   options.signal?.throwIfAborted();
   const destination = await Destination.open(
     checkPath('the archive', archive),

@@ -1,8 +1,7 @@
-import { WriteStream } from 'node:fs';
-import { ClpError, ioError } from '../errors';
+import { ClpError } from '../errors';
 import { checkPath, type TaskOptions } from '../options';
-import { abortable } from '../pipeline';
 import { compileSourceFilter, type SourceFilter } from '../query/sources';
+import { isWritable, writeAll } from '../storage/writable';
 import { type ArchiveLocation, Collection } from './collection';
 import { decodeBlocks } from './decode';
 import { Restorer } from './restore';
@@ -22,28 +21,6 @@ export interface DecompressResult {
   bytes: number;
 }
 
-async function writeAll(
-  pieces: AsyncIterable<Piece>,
-  stream: NodeJS.WritableStream,
-  signal?: AbortSignal,
-): Promise<void> {
-  // Other streams may keep a chunk after its callback, when its buffer holds the next block.
-  const letsGo = stream instanceof WriteStream || stream === process.stdout;
-  const ignore = (): void => undefined; // the callback gets the error too
-  stream.on('error', ignore);
-  for await (const { bytes } of pieces) {
-    if (bytes.length === 0) continue;
-    const written = new Promise<void>((resolve, reject) => {
-      stream.write(letsGo ? bytes : Buffer.from(bytes), (error) => {
-        if (error) reject(ioError('write the output', error));
-        else resolve();
-      });
-    });
-    await abortable(written, signal);
-  }
-  stream.off('error', ignore);
-}
-
 /**
  * Restores sources below a directory, with their paths, times and permissions, or writes their
  * bytes to a stream in stored order. The stream is left open.
@@ -53,11 +30,13 @@ export async function decompress(
   destination: string | NodeJS.WritableStream,
   options: DecompressOptions = {},
 ): Promise<DecompressResult> {
-  const isStream =
-    typeof (destination as Partial<NodeJS.WritableStream> | undefined)?.write === 'function';
-  const directory = isStream ? undefined : checkPath('the destination', destination);
+  const directory = isWritable(destination) ? undefined : checkPath('the destination', destination);
   const filter = await compileSourceFilter(options);
-  const task = { threads: options.threads, signal: options.signal };
+  const task = {
+    threads: options.threads,
+    signal: options.signal,
+    allowIncomplete: options.allowIncomplete,
+  };
   const result = { sources: 0, bytes: 0 };
   async function* piecesOf(collection: Collection, plan: RestorePlan): AsyncGenerator<Piece> {
     const blocks = decodeBlocks(
@@ -76,7 +55,10 @@ export async function decompress(
   let collection: Collection | undefined;
   try {
     collection = await opened.pinned(task);
-    const plan = await planRestore(collection.archives(task), (part) => filter?.(part) ?? true);
+    const plan = await planRestore(
+      collection.archives({ ...task, streams: 'survey' }),
+      (part) => filter?.(part) ?? true,
+    );
     if (plan.files.length + plan.directories.length === 0) {
       throw new ClpError(
         'CLP_NOT_FOUND',

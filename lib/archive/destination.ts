@@ -10,7 +10,7 @@ import { openFile } from '../storage/byte-source';
 import { isDraftName } from '../storage/locked-file';
 import { alreadyExists } from '../storage/publish';
 import { isStagingName, removeAbandoned, StagedFile } from '../storage/staged-file';
-import { ARCHIVE_SUFFIX, ArchiveNamer, listStore } from '../storage/store';
+import { ARCHIVE_SUFFIX, ArchiveNamer, isArchiveName, listStore } from '../storage/store';
 import { encodeFileHeader, FILE_HEADER_BYTES } from './layout';
 import { ArchiveReader } from './reader';
 
@@ -55,6 +55,12 @@ export class Destination {
       await attempt(`list ${target}`, removeAbandoned(target));
       return new Destination(target, 'create', await statOf(target));
     }
+    return Destination.openFile(target, mode, remedy);
+  }
+
+  /** One file, whatever its name. */
+  static async openFile(target: string, mode: WriteMode, remedy: string): Promise<Destination> {
+    const found = await statOf(target);
     if (mode === 'create' && (await ifPresent(lstat(encodeName(target))))) {
       throw alreadyExists(target, remedy);
     }
@@ -115,7 +121,7 @@ export class Destination {
     if (stats.isDirectory()) return isStagingName(basename(path));
     if (isDraftName(basename(path))) return true;
     if (!store) return this.#existing !== undefined && isSameFile(stats, this.#existing);
-    return path.endsWith(ARCHIVE_SUFFIX) && parents.some((parent) => isSameFile(parent, store));
+    return isArchiveName(basename(path)) && parents.some((parent) => isSameFile(parent, store));
   }
 
   /** `permissions` are those that all the inputs share. Returns the archive's path. */

@@ -86,6 +86,8 @@ class Survey {
       this.#sources.clear();
       info.archives++;
       info.archiveBytes += archive.source.size;
+      // IR keeps nothing apart.
+      if (archive.decode) info.bytes.variables += archive.source.size;
     }
     info.blocks++;
     if (entry.minTime <= entry.maxTime) {
@@ -134,8 +136,11 @@ class Survey {
     }
   }
 
-  addHead({ bytes, templates, rows }: Awaited<ReturnType<typeof native.report>>): void {
-    for (const use of Object.keys(bytes) as (keyof ByteUse)[])
+  addHead(
+    { bytes, templates, rows }: Awaited<ReturnType<typeof native.report>>,
+    ofStream: boolean,
+  ): void {
+    for (const use of Object.keys(ofStream ? {} : bytes) as (keyof ByteUse)[])
       this.info.bytes[use] += Math.floor(bytes[use]);
     const texts = templates.toString().split('\n');
     rows.forEach((count, i) =>
@@ -159,9 +164,13 @@ export async function describe(collection: Collection, options: InfoOptions): Pr
         : await block.run(native.report(workers, await block.readHead(), listed > 0)),
   });
   try {
-    for await (const { block, head } of collection.mapBlocks(options, 2 * threads, read)) {
+    for await (const { block, head } of collection.mapBlocks(
+      { ...options, streams: 'packed' },
+      2 * threads,
+      read,
+    )) {
       survey.addEntry(block);
-      if (head) survey.addHead(head);
+      if (head) survey.addHead(head, block.archive.decode !== undefined);
     }
   } finally {
     native.closeWorkers(workers);

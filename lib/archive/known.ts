@@ -45,7 +45,8 @@ export async function readKnownFiles(
         });
       }
     } catch (error) {
-      if (codeOf(error) === 'CLP_NOT_FOUND') continue; // a writer's retention has removed it
+      // A writer's retention has removed it, or it is an IR stream.
+      if (codeOf(error) === 'CLP_NOT_FOUND' || codeOf(error) === 'CLP_NOT_ARCHIVE') continue;
       report(error, ({ message }) => {
         onWarning(`${message}. Its files will be stored again`);
       });

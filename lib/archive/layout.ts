@@ -2,6 +2,7 @@
 //   archive = file header | block ... | index | footer
 //   block   = block header | catalog | head | body | originals
 import { ClpError, damaged, nativeError, newerFormat } from '../errors';
+import { refuseUpstreamFile } from '../ir/names';
 import { native } from '../native';
 import {
   type Catalog,
@@ -89,7 +90,11 @@ export function encodeFileHeader(live: boolean): Buffer {
   return seal(bytes);
 }
 
+export const isArchive = (start: Buffer): boolean =>
+  start.subarray(0, FILE_MAGIC.length).equals(FILE_MAGIC);
+
 export function checkFileHeader(archive: string, bytes: Buffer): { live: boolean } {
+  refuseUpstreamFile(archive, bytes);
   const magic = bytes.subarray(0, FILE_MAGIC.length);
   if (bytes.length === 0 || !magic.equals(FILE_MAGIC.subarray(0, magic.length))) {
     throw new ClpError(

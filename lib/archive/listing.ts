@@ -1,7 +1,9 @@
 // The files that some paths stand for, and what to read instead when one of a store's has gone.
 import { dirname } from 'node:path';
 import { type ErrorHandler, report } from '../errors';
+import { upstreamArchive } from '../ir/names';
 import { encodeName } from '../names';
+import { listDirectory } from '../storage/directory';
 import { listStore } from '../storage/store';
 
 export interface Place {
@@ -16,6 +18,16 @@ export interface ListedFile {
   scope: string;
 }
 
+/** Upstream's archives are directories, and lie side by side in another. */
+export async function refuseUpstreamDirectory(directory: string): Promise<void> {
+  const list = (path: string) => listDirectory(path).catch(() => []);
+  const entries = await list(directory);
+  const inner = entries.find(({ name, type }) => type.isDirectory() && !name.startsWith('.'));
+  const names = [...entries, ...(inner ? await list(inner.path) : [])].map(({ name }) => name);
+  if (names.includes('metadata.db')) throw upstreamArchive(directory, 'clp');
+  if (names.includes('table_metadata')) throw upstreamArchive(directory, 'clp-s');
+}
+
 export async function listFiles(
   places: readonly Place[],
   onError: ErrorHandler | undefined,
@@ -23,8 +35,9 @@ export async function listFiles(
   const files = [];
   for (const [i, { path: place, isStore: inStore }] of places.entries()) {
     try {
-      for (const path of inStore ? await listStore(place) : [place])
-        files.push({ path, inStore, scope: `${i} ${dirname(path)}/` });
+      const paths = inStore ? await listStore(place) : [place];
+      if (paths.length === 0) await refuseUpstreamDirectory(place);
+      for (const path of paths) files.push({ path, inStore, scope: `${i} ${dirname(path)}/` });
     } catch (error) {
       report(error, onError);
     }

@@ -1,6 +1,8 @@
 // One archive file, open for reading. All that it returns has passed its checksum.
 import { damaged, nativeError } from '../errors';
+import { isBareIr, isZstd } from '../ir/names';
 import { native } from '../native';
+import type { TolerantOptions } from '../options';
 import { type ByteSource, withReadAhead } from '../storage/byte-source';
 import type { SourcePart } from './catalog';
 import {
@@ -17,11 +19,21 @@ import {
 } from './layout';
 import type { LiveBlocks } from './live-blocks';
 
+export interface PassOptions extends TolerantOptions {
+  /**
+   * What is wanted of IR streams, if not blocks to search at once: their first events, blocks that are
+   * small enough to keep, or all that is whole with no word on the rest.
+   */
+  streams?: 'glance' | 'packed' | 'survey';
+}
+
 export class ArchiveReader {
+  /** Only an IR stream has it, and has no `blocks`: it decodes them, a list at a time. */
+  decode?(options: PassOptions): AsyncIterable<readonly StoredBlock[]>;
   readonly blocks: StoredBlock[];
   #users = 1;
 
-  private constructor(
+  protected constructor(
     readonly source: ByteSource,
     entries: BlockEntry[],
     /** Only if a writer has not finished it. */
@@ -30,14 +42,19 @@ export class ArchiveReader {
     this.blocks = entries.map((entry) => new StoredBlock(this, entry));
   }
 
-  /** Takes over `source`. The caller is the reader's first user. A live file is read from the block at `from`. */
-  static async open(source: ByteSource, from = FILE_HEADER_BYTES): Promise<ArchiveReader> {
+  /** Takes over `source`. The caller is the reader's first user. A live file is read from the block at `from`. With `streams`, it may be IR. */
+  static async open(
+    source: ByteSource,
+    { from = FILE_HEADER_BYTES, streams = false }: { from?: number; streams?: boolean } = {},
+  ): Promise<ArchiveReader> {
     try {
       const [header, entries] = await Promise.allSettled([
         source.read(0, FILE_HEADER_BYTES),
         ArchiveReader.readIndex(source),
       ]);
       if (header.status === 'rejected') throw header.reason;
+      if (streams && (isBareIr(header.value) || isZstd(header.value)))
+        return await (await import('./ir-archive')).IrArchive.check(source);
       if (checkFileHeader(source.name, header.value).live) {
         const buffered = withReadAhead(source);
         const live = await (await import('./live-blocks')).walkLive(buffered, from);
@@ -93,7 +110,6 @@ export class StoredBlock {
   constructor(
     readonly archive: ArchiveReader,
     readonly entry: BlockEntry,
-    private readonly source: Pick<ByteSource, 'read'> = archive.source,
   ) {
     this.parts = entry.sources.filter((part) => part.bytes > 0);
   }
@@ -106,19 +122,22 @@ export class StoredBlock {
   }
 
   async readHead(): Promise<Buffer> {
-    const head = await this.source.read(headOffset(this.entry), this.entry.headBytes);
+    const head = await this.archive.source.read(headOffset(this.entry), this.entry.headBytes);
     return this.#checked(head, this.entry.headChecksum, 'head');
   }
 
   /** The addon checks each frame of the body as it comes to it. */
   readBody(): Promise<Buffer> {
-    return this.source.read(headOffset(this.entry) + this.entry.headBytes, this.entry.bodyBytes);
+    return this.archive.source.read(
+      headOffset(this.entry) + this.entry.headBytes,
+      this.entry.bodyBytes,
+    );
   }
 
   /** Reads the block, and checks every byte of it. */
   async readWhole(): Promise<BlockContent & { bytes: Buffer }> {
     const { entry } = this;
-    const bytes = await this.source.read(entry.offset, blockEnd(entry) - entry.offset);
+    const bytes = await this.archive.source.read(entry.offset, blockEnd(entry) - entry.offset);
     if (!bytes.subarray(0, BLOCK_HEADER_BYTES).equals(encodeBlockHeader(entry))) {
       throw this.damaged('the header differs from the index');
     }
@@ -130,7 +149,12 @@ export class StoredBlock {
   /** Reads and checks what the index does not repeat. */
   async readContent(): Promise<BlockContent> {
     const start = headOffset(this.entry);
-    return this.#split(await this.source.read(start, blockEnd(this.entry) - start));
+    return this.#split(await this.archive.source.read(start, blockEnd(this.entry) - start));
+  }
+
+  /** Takes a head or a body that nothing will read again. */
+  discard(bytes: Buffer): void {
+    native.free(bytes);
   }
 
   /** Awaits a job on this block, and names the block in its failure. */

@@ -7,10 +7,10 @@ import {
   type SourceSummary,
   type Workers,
 } from '../native';
-import { fromBytes } from '../storage/byte-source';
 import { advance, type Position, type SourcePart, type Span, sumOf, WRAPPERS } from './catalog';
-import { frameBlock, type NewBlock } from './layout';
-import { StoredBlock } from './reader';
+import type { NewBlock } from './layout';
+import { MemoryBlock } from './memory-block';
+import type { StoredBlock } from './reader';
 import { type Range, sliceSpans, spansOf } from './seen';
 
 /** Blocks go to the addon in jobs of at most this many, which keeps each step on this thread short. */
@@ -141,13 +141,7 @@ export async function sliceBlock(block: StoredBlock, range: Range): Promise<Stor
   try {
     const options = { effort: 0, simd: true, timeKey: undefined, levelKey: undefined };
     const { blocks } = await recode([{ block, sources: block.parts }], workers, options, range);
-    return blocks.map((slice) => {
-      const { entry, bytes } = frameBlock(slice, block.entry.offset);
-      const memory = fromBytes(bytes);
-      return new StoredBlock(block.archive, entry, {
-        read: (offset, length) => memory.read(offset - entry.offset, length),
-      });
-    });
+    return blocks.map((slice) => new MemoryBlock(block.archive, slice, block.entry.offset));
   } finally {
     native.closeWorkers(workers);
   }

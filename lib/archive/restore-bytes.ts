@@ -89,6 +89,7 @@ export class PieceMaker {
     const begun = this.#progress.get(file);
     const checked =
       file.whole &&
+      !part.ir &&
       file.source.digest !== undefined &&
       (file.stretches.length > 1 || part.encoding !== undefined);
     const fingerprints = checked ? await import('../input/fingerprint') : undefined;

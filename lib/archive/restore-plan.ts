@@ -104,12 +104,13 @@ export async function planRestore(
   wanted: (part: SourcePart) => boolean,
 ): Promise<RestorePlan> {
   const planner = new Planner();
-  const seen = new Set<string>();
+  const seen = new Map<string, WeakRef<ArchiveReader>>();
   for await (const blocks of archives) {
-    const name = blocks.at(0)?.archive.source.name;
-    if (name === undefined || seen.has(name)) continue;
-    seen.add(name);
     for (const { archive, entry } of blocks) {
+      // A path that is given twice is restored once.
+      const first = seen.get(archive.source.name);
+      if (!first) seen.set(archive.source.name, new WeakRef(archive));
+      else if (first.deref() !== archive) break;
       for (const part of entry.sources) planner.add(archive, part, wanted(part));
     }
   }

@@ -2,7 +2,7 @@
 import type { BatchPart, TextBatch } from '../input/batcher';
 import { type Original, sliceOriginals } from '../input/encoding/originals';
 import type { InputSource } from '../input/source';
-import { type EncodedBlock, native, type SourceSummary } from '../native';
+import { type EncodedBlock, native, NO_TEXT, type SourceSummary } from '../native';
 import type { Labels } from '../options';
 import { advance, type Position, type SourcePart, WRAPPERS } from './catalog';
 import {
@@ -14,16 +14,6 @@ import {
 } from './layout';
 import { encodeOriginals } from './originals';
 import type { ArchiveReader } from './reader';
-
-/** The block of a batch that has only directories and empty files. */
-const NO_TEXT: EncodedBlock = {
-  head: Buffer.alloc(0),
-  body: Buffer.alloc(0),
-  minTime: 2n ** 63n - 1n,
-  maxTime: -(2n ** 63n),
-  keyPrefixes: [],
-  sources: [],
-};
 
 /** How far a source has been written. */
 interface Progress extends Position {
@@ -134,6 +124,7 @@ export class ArchiveWriter {
       unfinished: ending && (!endsLine || summary?.piecesWait) ? true : undefined,
       follows: resumption?.follows ?? source.renames,
       followsAt: resumption?.offset,
+      ir: source.ir && true,
     };
   }
 

@@ -100,3 +100,12 @@ export const retentionOf = (flags: RetentionFlags): RetainOptions => ({
   maxBytes: flags.retainSize,
   maxAge: flags.retainAge,
 });
+
+export const incompleteOption = (): Option =>
+  new Option('--allow-incomplete', 'take the whole events of an IR stream without its end marker');
+
+export const irKindOption = (): Option =>
+  new Option(
+    '--ir-kind <kind>',
+    'a text or a key-value stream (default: kv if the first event is JSON)',
+  ).choices(['text', 'kv']);

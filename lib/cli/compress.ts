@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { CompressOptions, CompressProgress, CompressResult } from '../index';
 import {
   collect,
+  incompleteOption,
   labelOption,
   levelOption,
   parseCount,
@@ -125,6 +126,7 @@ export function defineCompress(program: Command): void {
     .option('--event-start <regex>', 'what the first line of an event starts with')
     .optionsGroup('Options:')
     .addOption(levelOption())
+    .addOption(incompleteOption())
     .addOption(threadsOption())
     .addOption(new Option('--append', 'add to the archive if it exists').conflicts('force'))
     .option('-f, --force', 'replace the archive if it exists')

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { labelOption, sourceOption, threadsOption } from './arguments';
+import { incompleteOption, labelOption, sourceOption, threadsOption } from './arguments';
 import { interruptible, standardOutput, warn } from './output';
 
 interface Flags {
@@ -35,6 +35,7 @@ export function defineDecompress(program: Command): void {
     .addOption(sourceOption())
     .addOption(labelOption('only sources with this label'))
     .option('-f, --force', 'overwrite files that exist')
+    .addOption(incompleteOption())
     .addOption(threadsOption())
     .addHelpText(
       'after',

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ArchiveInfo, FieldInfo, SourceInfo } from '../index';
-import { parseCount, threadsOption } from './arguments';
+import { incompleteOption, parseCount, threadsOption } from './arguments';
 import { write } from './output';
 import { withArchive } from './reading';
 import {
@@ -102,10 +102,11 @@ export function defineInfo(program: Command): void {
     .option('--fields', 'list the fields of events, with their types and counts')
     .option('--top <n>', 'how many sources and templates to list', parseCount, 20)
     .option('--json', 'print one JSON object, with every source')
+    .addOption(incompleteOption())
     .addOption(threadsOption())
     .addHelpText('after', '\nExample:\n  clp info logs.clp --templates --top 5')
     .action((paths: string[], flags: Flags) =>
-      withArchive(paths, flags.threads, async (archive) => {
+      withArchive(paths, flags, async (archive) => {
         const info = await archive.info({ templates: flags.templates ? flags.top : undefined });
         const fields = flags.fields ? await archive.fields() : undefined;
         await write(

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Duration, Level } from '../index';
-import { labelOption, levelOption, retentionOptions, timeOptions } from './arguments';
+import { irKindOption, labelOption, levelOption, retentionOptions, timeOptions } from './arguments';
 import type { IngestFlags } from './ingesting';
 
 type Deadlines = IngestFlags['flushDeadline'];
@@ -68,6 +68,13 @@ export function defineIngest(program: Command): void {
     .option('--max-buffered <size>', 'the most that may wait for the disk (default: 256MiB)')
     .option('--prefix <name>', "what the archives' names start with (default: log)")
     .option('--mode <octal>', "the archives' permissions, as in 640", parseMode)
+    .addOption(
+      new Option('--format <format>', "ir writes streams for upstream CLP's tools").choices([
+        'archive',
+        'ir',
+      ]),
+    )
+    .addOption(irKindOption())
     .addOption(levelOption())
     .addOption(
       new Option(
@@ -83,6 +90,8 @@ export function defineIngest(program: Command): void {
         'retainSize',
         'retainAge',
         'prefix',
+        'format',
+        'irKind',
         'mode',
         'level',
       ]),

@@ -17,6 +17,8 @@ export interface IngestFlags
     RetentionFlags,
     Pick<
       WriterOptions,
+      | 'format'
+      | 'irKind'
       | 'prefix'
       | 'mode'
       | 'level'
@@ -105,7 +107,7 @@ async function using<Writer extends BaseWriter>(
 }
 
 export async function ingest(store: string | undefined, flags: IngestFlags): Promise<void> {
-  const { connect, stop, prefix, mode, level } = flags;
+  const { connect, stop, format, irKind, prefix, mode, level } = flags;
   if (stop && connect === undefined)
     throw new Error('--stop needs --connect, which names the listener');
   if (flags.name !== undefined && (flags.follow ?? flags.listen) !== undefined)
@@ -128,6 +130,8 @@ export async function ingest(store: string | undefined, flags: IngestFlags): Pro
     };
     const options = {
       ...intakeOptionsOf(flags),
+      format,
+      irKind,
       prefix,
       mode,
       level,

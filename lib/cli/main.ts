@@ -7,6 +7,7 @@ import { Command, CommanderError } from 'commander';
 import { commandLine } from './arguments';
 import { defineCompact } from './compact';
 import { defineCompress } from './compress';
+import { defineConvert } from './convert';
 import { defineDecompress } from './decompress';
 import { defineInfo } from './info';
 import { defineIngest } from './ingest';
@@ -23,6 +24,7 @@ const COMMANDS = new Map([
   ['ingest', defineIngest],
   ['tail', defineTail],
   ['compact', defineCompact],
+  ['convert', defineConvert],
   ['info', defineInfo],
   ['verify', defineVerify],
   ['repair', defineRepair],

@@ -4,6 +4,7 @@ import type { Level, PrintOptions } from '../index';
 import {
   collect,
   COLOR_CHOICES,
+  incompleteOption,
   labelOption,
   parseCount,
   sourceOption,
@@ -155,6 +156,7 @@ export function addSearchFlags(command: Command, only?: ReadonlySet<string>): Co
     .addOption(new Option('--csv', 'print fields or counts as CSV').conflicts('json'))
     .optionsGroup('Options:')
     .option('--stats', 'tell standard error what was skipped, read and rebuilt')
+    .addOption(incompleteOption())
     .addOption(threadsOption());
 }
 

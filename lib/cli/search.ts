@@ -118,7 +118,7 @@ async function run(words: string[], flags: SearchFlags): Promise<void> {
     onWarning: warn,
     onStats: (counted) => (stats = counted),
   };
-  await withArchive(paths, flags.threads, async (archive) => {
+  await withArchive(paths, flags, async (archive) => {
     const found = await printResults(archive, options, flags);
     if (stats?.untimedEvents && !flags.quiet) {
       warn(`left out ${formatCount(stats.untimedEvents, 'event')} with no timestamp`);

@@ -14,7 +14,7 @@ const FLAGS = new Set([
 
 async function run(words: string[], flags: SearchFlags): Promise<void> {
   const { paths, text } = splitArguments('tail', words, flags);
-  await withArchive(paths, flags.threads, async (archive) => {
+  await withArchive(paths, flags, async (archive) => {
     await untilSignal(async (signal) => {
       const options = { ...optionsOf(flags, text), follow: true, signal, onWarning: warn };
       if (flags.json && !flags.fields) {

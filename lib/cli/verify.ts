@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { threadsOption } from './arguments';
+import { incompleteOption, threadsOption } from './arguments';
 import { fail, write } from './output';
 import { withArchive } from './reading';
 import { formatBytes, formatCount } from './units';
 
 async function verify(path: string, flags: { threads?: number; quiet?: boolean }): Promise<void> {
-  await withArchive([path], flags.threads, async (archive) => {
+  await withArchive([path], flags, async (archive) => {
     let errors = 0;
     const { blocks, events, inputBytes } = await archive.verify({
       onError(error) {
@@ -26,6 +26,7 @@ export function defineVerify(program: Command): void {
     .description('check every checksum, and that every block decodes to what was stored')
     .argument('<archive...>', 'archives or stores')
     .option('-q, --quiet', 'print only errors')
+    .addOption(incompleteOption())
     .addOption(threadsOption())
     .addHelpText('after', '\nExample:\n  clp verify logs.clp')
     .action(async (paths: string[], flags: { threads?: number; quiet?: boolean }) => {

@@ -4,6 +4,7 @@ import { ArchiveReader } from '../archive/reader';
 import { Seen, spansOf } from '../archive/seen';
 import { attempt, codeOf, type ErrorHandler, ioError, report } from '../errors';
 import { encodeOptionsOf } from '../input/reading';
+import { IR_SUFFIX } from '../ir/names';
 import { EFFORTS, type EncodeOptions } from '../native';
 import { checkChoice, checkNames, checkPath, type TolerantOptions } from '../options';
 import { openFile } from '../storage/byte-source';
@@ -23,7 +24,7 @@ import {
 import type { RetentionPolicy } from './retention';
 import { commit, rewrite } from './rewrite';
 
-export interface CompactOptions extends Omit<TolerantOptions, 'threads'> {
+export interface CompactOptions extends Pick<TolerantOptions, 'signal' | 'onError'> {
   /** The log text that a merged archive may hold. Default: 256 MiB. */
   maxBytes?: Size;
   /** It is applied first, to the archives of each writer's prefix apart. */
@@ -147,7 +148,7 @@ class Compaction {
     let open = false;
     for (const file of files.filter(({ kind }) => kind !== 'draft')) {
       const bytes =
-        file.kind === 'finished' && this.#covers(file)
+        file.kind === 'finished' && !file.path.endsWith(IR_SUFFIX) && this.#covers(file)
           ? await this.#newBytes(file, seen)
           : undefined;
       const last = open ? groups.at(-1) : undefined;

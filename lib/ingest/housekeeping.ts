@@ -4,12 +4,14 @@ import { copyFile, open } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
 import { checkFileHeader, FILE_HEADER_BYTES } from '../archive/layout';
 import { attempt, ClpError, codeOf, ioError } from '../errors';
+import { IR_SUFFIX, isZstd, LIVE_IR_SUFFIX } from '../ir/names';
 import { encodeName } from '../names';
 import type { EncodeOptions } from '../native';
 import { listDirectory } from '../storage/directory';
 import { isDraftName, LockedFile } from '../storage/locked-file';
-import { ARCHIVE_SUFFIX, parseArchiveName } from '../storage/store';
+import { isArchiveName, parseArchiveName } from '../storage/store';
 import type { RotateInfo } from './base-writer';
+import { rewriteIr } from './finish-ir';
 import { expired, type RetentionPolicy } from './retention';
 import { commit, rewrite } from './rewrite';
 
@@ -30,8 +32,12 @@ function inspect(path: string): Pick<StoreFile, 'kind' | 'stats'> {
   try {
     const header = Buffer.alloc(FILE_HEADER_BYTES);
     const size = readSync((fd = openSync(encodeName(path), 'r')), header);
+    const live =
+      path.endsWith(IR_SUFFIX) && isZstd(header)
+        ? path.endsWith(LIVE_IR_SUFFIX)
+        : checkFileHeader(path, header.subarray(0, size)).live;
     return {
-      kind: checkFileHeader(path, header.subarray(0, size)).live ? 'live' : 'finished',
+      kind: live ? 'live' : 'finished',
       stats: fstatSync(fd),
     };
   } catch {
@@ -52,7 +58,7 @@ export async function survey(directory: string): Promise<StoreFile[]> {
       stats: undefined,
     } as const;
     if (isDraftName(name) && type.isFile()) files.push({ ...other, kind: 'draft' });
-    if (name.startsWith('.') || !name.endsWith(ARCHIVE_SUFFIX) || type.isDirectory()) continue;
+    if (!isArchiveName(name) || type.isDirectory()) continue;
     if (files.push(type.isFile() ? { ...other, ...inspect(path) } : other) % FILES_IN_TURN === 0)
       await setImmediate();
   }
@@ -68,12 +74,19 @@ export function claim({ path, stats }: StoreFile, certain: boolean): LockedFile 
   return undefined;
 }
 
-/** Makes a finished archive of what is intact, and keeps a copy of the whole beside it. */
-async function salvage(path: string): Promise<never> {
+/** Returns the error that tells of the copy. */
+async function keepCopy(path: string): Promise<{ copy: string; notice: ClpError }> {
   const copy = `${path}.damaged`;
   await copyFile(encodeName(path), encodeName(copy));
   const handle = await open(encodeName(copy));
   await handle.sync().finally(() => handle.close());
+  const message = `${path} was damaged, or torn by a power cut. What is intact has been saved, and ${copy} is the file as it was`;
+  return { copy, notice: new ClpError('CLP_DAMAGED', message) };
+}
+
+/** Makes a finished archive of what is intact, and keeps a copy of the whole beside it. */
+async function salvage(path: string): Promise<never> {
+  const { copy, notice } = await keepCopy(path);
   await (
     await import('../archive/repair')
   )
@@ -82,10 +95,7 @@ async function salvage(path: string): Promise<never> {
       if (codeOf(error) !== 'CLP_DAMAGED') throw error;
       unlinkSync(encodeName(path));
     });
-  throw new ClpError(
-    'CLP_DAMAGED',
-    `${path} was damaged, or torn by a power cut. It now holds its intact blocks, and ${copy} is the file as it was`,
-  );
+  throw notice;
 }
 
 /** Compacts a live file that no one writes any more, and lets go of it. */
@@ -95,16 +105,23 @@ export async function finish(
 ): Promise<Omit<RotateInfo, 'recovered'>> {
   const { path } = file;
   try {
-    const { draft, size, events, inputBytes, arrival } = await rewrite([file], { encoder }).catch(
-      (error: unknown) => {
+    const stream = path.endsWith(LIVE_IR_SUFFIX)
+      ? await rewriteIr(file, encoder.effort)
+      : undefined;
+    const { draft, size, events, inputBytes, arrival } =
+      stream ??
+      (await rewrite([file], { encoder }).catch((error: unknown) => {
         if (codeOf(error) !== 'CLP_DAMAGED') throw error;
         return salvage(path);
-      },
-    );
+      }));
     await commit(draft, arrival).finally(() => {
       draft.close();
     });
-    return { path, events, inputBytes, archiveBytes: size };
+    const kept = stream?.fault ? await keepCopy(path) : undefined;
+    // Until then the events are under two names, and readers take them once.
+    if (stream) unlinkSync(encodeName(path));
+    if (kept) throw kept.notice;
+    return { path: draft.path, events, inputBytes, archiveBytes: size };
   } catch (error) {
     throw ioError(`compact ${path}`, error);
   } finally {

@@ -3,8 +3,12 @@
 import { dirname } from 'node:path';
 import { encodeFileHeader } from '../archive/layout';
 import { ClpError } from '../errors';
+import { LIVE_IR_SUFFIX } from '../ir/names';
 import { syncDirectory, syncDirectoryNow } from '../storage/directory';
 import { LockedFile } from '../storage/locked-file';
+import { ARCHIVE_SUFFIX } from '../storage/store';
+import { IrFrames } from './ir-frames';
+import type { StoreSettings } from './options';
 import type { FramedBlock } from './sink';
 
 /** Its methods throw the system's own errors. */
@@ -17,13 +21,22 @@ export class LiveFile {
   lost = false;
   #nameIsSynced = false;
 
-  private constructor(public file: LockedFile) {}
+  private constructor(
+    public file: LockedFile,
+    /** Only for an IR stream. */
+    readonly frames: IrFrames | undefined,
+  ) {}
 
-  static create(path: string, mode: number | undefined): LiveFile {
-    return new LiveFile(LockedFile.draft(path, mode === undefined ? undefined : { mode }));
+  /** `path` is that of an archive. */
+  static create(path: string, { mode, irKind }: Pick<StoreSettings, 'mode' | 'irKind'>): LiveFile {
+    const own =
+      irKind === undefined ? path : path.slice(0, -ARCHIVE_SUFFIX.length) + LIVE_IR_SUFFIX;
+    const file = LockedFile.draft(own, mode === undefined ? undefined : { mode });
+    return new LiveFile(file, irKind === undefined ? undefined : new IrFrames(irKind, 0));
   }
 
   async append(blocks: readonly FramedBlock[]): Promise<void> {
+    await this.frames?.of(blocks);
     const bytes = this.#bytesOf(blocks);
     await this.file.write(bytes, this.size);
     await this.file.sync();
@@ -48,7 +61,13 @@ export class LiveFile {
     [this.file, this.size, this.#nameIsSynced] = [draft, size, false];
   }
 
+  close(): void {
+    this.frames?.close();
+    this.file.close();
+  }
+
   #bytesOf(blocks: readonly FramedBlock[]): Buffer {
+    if (this.frames) return Buffer.concat(this.frames.now(blocks));
     const pieces = blocks.map(({ bytes }) => bytes);
     if (this.size === 0) pieces.unshift(encodeFileHeader(true));
     return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);

@@ -1,6 +1,7 @@
 // The options of a writer, and their checks.
 import { type ReadOptions, encodeOptionsOf } from '../input/reading';
 import { compileTimeRules } from '../input/rules';
+import { checkIrKind, type IrOptions } from '../ir/encoder';
 import { EFFORTS, type EncodeOptions, type Rules } from '../native';
 import { checkChoice, checkLabels, checkNames, checkPath, invalid, type Labels } from '../options';
 import { type Level, LEVELS } from '../query/query';
@@ -47,13 +48,18 @@ export interface RetainOptions {
   maxAge?: Duration;
 }
 
-export interface WriterOptions extends IntakeOptions {
+export interface IrWriterOptions extends IntakeOptions, IrOptions {
+  /** `fast` trades size for speed, and `max` the reverse. */
+  level?: (typeof EFFORTS)[number];
+}
+
+export interface WriterOptions extends IrWriterOptions {
+  /** With `ir`, the files are IR streams, for upstream CLP's tools. */
+  format?: 'archive' | 'ir';
   /** What the archives' names start with, and the default source. Default: `log`. */
   prefix?: string;
   /** The archives' permissions, as in `0o640`. Default: by the umask. */
   mode?: number;
-  /** `fast` trades size for speed, and `max` the reverse. */
-  level?: (typeof EFFORTS)[number];
   /** Default: at 256 MiB, or after a day. */
   rotate?: {
     /** Of log text. */
@@ -91,6 +97,8 @@ export interface IntakeSettings {
 export interface StoreSettings {
   prefix: string;
   mode: number | undefined;
+  /** Only for IR streams, from `checkIrKind`. */
+  irKind: number | undefined;
   /** For compaction. */
   encoder: EncodeOptions;
   retention: RetentionPolicy | undefined;
@@ -107,6 +115,8 @@ const INTAKE_OPTIONS: Record<keyof IntakeOptions, true> = {
 };
 const WRITER_OPTIONS = Object.keys({
   ...INTAKE_OPTIONS,
+  format: true,
+  irKind: true,
   prefix: true,
   mode: true,
   level: true,
@@ -210,13 +220,21 @@ export function checkWriterOptions(options: WriterOptions): {
     throw invalid('mode', 'permissions that let the owner read, such as 0o640', mode);
   const prefix = checkPrefix(options.prefix ?? DEFAULT_PREFIX);
   const effort = checkChoice('level', level, EFFORTS);
-  // The greatest effort would hold up a flush, so it is left to compaction.
-  const intake = checkIntake(options, prefix, Math.min(effort, EFFORTS.indexOf('default')));
+  const isIr = checkChoice('format', options.format ?? 'archive', ['archive', 'ir']) === 1;
+  if (!isIr && options.irKind !== undefined)
+    throw invalid('format', "'ir' for irKind to apply", options.format);
+  // The greatest effort would hold up a flush, so it is left to compaction. Blocks for IR are not kept.
+  const intake = checkIntake(
+    options,
+    prefix,
+    Math.min(effort, EFFORTS.indexOf(isIr ? 'fast' : 'default')),
+  );
   return {
     intake,
     store: {
       prefix,
       mode,
+      irKind: isIr ? checkIrKind(options) : undefined,
       encoder: { ...intake.encoder, effort },
       retention: checkRetention(options.retain),
     },
@@ -232,5 +250,18 @@ export function checkClientOptions(options: ClientOptions): {
   return {
     intake: checkIntake(options, DEFAULT_PREFIX, EFFORTS.indexOf('default')),
     timeout: checkDuration('timeout', options.timeout, 10_000),
+  };
+}
+
+export function checkIrWriterOptions(options: IrWriterOptions): {
+  intake: IntakeSettings;
+  irKind: number;
+  effort: number;
+} {
+  checkNames('options', options, [...Object.keys(INTAKE_OPTIONS), 'irKind', 'level']);
+  return {
+    intake: checkIntake(options, DEFAULT_PREFIX, EFFORTS.indexOf('fast')),
+    irKind: checkIrKind(options),
+    effort: checkChoice('level', options.level ?? 'default', EFFORTS),
   };
 }

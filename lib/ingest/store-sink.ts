@@ -6,7 +6,7 @@ import { encodeName } from '../names';
 import { EFFORTS } from '../native';
 import { openFile } from '../storage/byte-source';
 import { syncDirectoryNow } from '../storage/directory';
-import { ArchiveNamer } from '../storage/store';
+import { ARCHIVE_SUFFIX, ArchiveNamer } from '../storage/store';
 import type { Notices } from './base-writer';
 import { applyRetention, finish, recover, survey } from './housekeeping';
 import { LiveFile } from './live-file';
@@ -71,7 +71,7 @@ export class StoreSink implements Sink {
       makeDirectory(directory);
       this.#namer = new ArchiveNamer(readdirSync(encodeName(directory)), id, settings.prefix);
       // A store that cannot be written is better known now than at the first flush.
-      LiveFile.create(join(directory, settings.prefix), settings.mode).file.close();
+      LiveFile.create(join(directory, settings.prefix + ARCHIVE_SUFFIX), settings).close();
     } catch (error) {
       throw ioError(`write to the store ${directory}`, error);
     }
@@ -83,7 +83,7 @@ export class StoreSink implements Sink {
       try {
         const live = this.#open();
         await live.append(blocks);
-        if (live.newBlocks < MAX_NEW_BLOCKS) return;
+        if (live.newBlocks < MAX_NEW_BLOCKS || live.frames) return;
         live.newBlocks = -Infinity;
         this.#inBackground(() => this.#consolidate(live));
       } catch (error) {
@@ -106,6 +106,7 @@ export class StoreSink implements Sink {
     this.#live = undefined;
     const finished = this.#background.add(async () => {
       if (!live) return undefined;
+      live.frames?.close();
       const info = await finish(live.file, this.settings.encoder);
       this.notices.rotate({ ...info, recovered: false });
       return info.path;
@@ -124,7 +125,7 @@ export class StoreSink implements Sink {
     this.#closed = true;
     this.#nextRound.clear();
     await this.#background.empty();
-    this.#live?.file.close();
+    this.#live?.close();
   }
 
   #open(): LiveFile {
@@ -133,15 +134,12 @@ export class StoreSink implements Sink {
     if (lost)
       this.#inBackground(() =>
         Promise.resolve().then(() => {
-          lost.file.close();
+          lost.close();
         }),
       );
     this.#live = undefined;
     makeDirectory(this.directory);
-    return (this.#live = LiveFile.create(
-      join(this.directory, this.#namer.next()),
-      this.settings.mode,
-    ));
+    return (this.#live = LiveFile.create(join(this.directory, this.#namer.next()), this.settings));
   }
 
   #inBackground(job: () => Promise<void>): void {

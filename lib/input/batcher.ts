@@ -1,6 +1,6 @@
 // Reads sources into large buffers, each of which is cut between two events.
 import { report } from '../errors';
-import { native, type Segment, type Workers } from '../native';
+import { type EncodedBlock, native, type Segment, type Workers } from '../native';
 import { BufferPool } from '../pipeline';
 import { type Original, startOfCharacter } from './encoding/originals';
 import type { Fingerprint } from './fingerprint';
@@ -38,6 +38,8 @@ export interface TextBatch {
   /** Each names its source by its place in `parts`. A part without bytes has no segment. */
   segments: Segment[];
   parts: BatchPart[];
+  /** A batch of an IR stream has these instead of text, and is not to be given back. */
+  encoded?: EncodedBlock[];
 }
 
 export interface BatcherOptions extends Pick<
@@ -49,6 +51,7 @@ export interface BatcherOptions extends Pick<
   buffers: number;
   /** Finds the cuts. */
   cutter: Workers;
+  readIr(source: InputSource, reader: SourceReader): Iterable<TextBatch> | AsyncIterable<TextBatch>;
 }
 
 export class Batcher {
@@ -72,12 +75,13 @@ export class Batcher {
       signal?.throwIfAborted();
       // A source's profile comes from its start, so that has to be in one piece.
       const room = blockBytes - this.#used;
-      const crowded = this.#batch.parts.length >= MAX_BATCH_SOURCES;
+      const crowded = this.#batch.parts.length >= (source.ir ? 1 : MAX_BATCH_SOURCES);
       if (crowded || room < Math.min(native.probeBytes, blockBytes / 8)) {
         yield this.#batch;
         await this.#begin(Buffer.alloc(0));
       }
-      if (source.reader) yield* this.#readSource(source, source.reader);
+      if (source.reader && source.ir) yield* this.options.readIr(source, source.reader);
+      else if (source.reader) yield* this.#readSource(source, source.reader);
       else this.#batch.parts.push({ source });
     }
     if (this.#batch.parts.length > 0) yield this.#batch;

@@ -56,6 +56,7 @@ export async function sourceSettingsOf(
     encoding: await checkEncoding(options.encoding),
     rules: await compileRules(options, onWarning),
     signal: options.signal,
+    allowIncomplete: options.allowIncomplete ?? false,
     onError(error) {
       if (error.message !== last) onError(error);
       last = error.message;

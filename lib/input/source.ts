@@ -35,8 +35,8 @@ export interface Resumption {
   /** The bytes of the file's text before it, and the number of its first line. */
   offset: number;
   line: number;
-  probed: Probed;
-  state: EventState;
+  probed?: Probed;
+  state?: EventState;
 }
 
 /** A file, directory or stream that is about to be stored. */
@@ -53,6 +53,12 @@ export interface InputSource extends FileFacts {
   decoder?: Decoder;
   fingerprinter?: Fingerprinter;
   resumption?: Resumption;
+  /** Its reader gives a bare IR stream. The store has the `stored` lines of it. */
+  ir?: {
+    name: string;
+    allowIncomplete: boolean;
+    stored: { link: string; lines: number } | undefined;
+  };
   /** It is no file, but the new name of this known one, by `linkTo`. */
   renames?: string;
 }

@@ -1,6 +1,7 @@
 // Turns inputs into sources of text: it walks, unpacks, leaves out what a store has, and decodes.
 import { type ClpError, type ErrorHandler, report } from '../errors';
 import { matchesAlong } from '../glob';
+import { isBareIr, logNameOf } from '../ir/names';
 import { relativeParts } from '../names';
 import type { Rules, Workers } from '../native';
 import { containerLabelsOf } from './container-labels';
@@ -9,6 +10,7 @@ import { Decoder } from './encoding/decoder';
 import { BYTE_ORDER_MARKS, sniffEncoding, type TextEncoding } from './encoding/sniff';
 import type { KnownFile, KnownFiles, Verdict } from './known-files';
 import { factsOf, openFound, type OpenInput, openStream } from './open-input';
+import { isCutShort } from './packing/faults';
 import { packingOf, type Unpacked, Unpacker, type UnpackOptions } from './packing/unpack';
 import { Peekable } from './peekable';
 import { type Input, type InputSource, START_BYTES } from './source';
@@ -18,6 +20,7 @@ export interface SourceSettings extends WalkOptions {
   /** The name of a source that is not a file. */
   streamName: string;
   unpack: boolean;
+  allowIncomplete: boolean;
   encoding: string | undefined;
   rules: Rules | undefined;
   signal: AbortSignal | undefined;
@@ -121,14 +124,20 @@ export class Sources {
       }
       const start = await bytes.peek(START_BYTES);
       const verdict = await known.judge(
-        { name, mtime, mode, bytes, encoding: this.#encodingOf(start)?.name },
+        {
+          name: isBareIr(start) ? logNameOf(name) : name,
+          mtime,
+          mode,
+          bytes,
+          encoding: this.#encodingOf(start)?.name,
+        },
         found,
       );
       verdicts.push(verdict);
       if (verdict !== 'stored') continue;
       this.skipped++;
       await bytes.chunk().catch((error: unknown) => {
-        this.#report(error, quiet.onError);
+        if (!(isBareIr(start) && isCutShort(error))) this.#report(error, quiet.onError);
       });
     }
     if (verdicts.some((verdict) => verdict !== 'stored')) return verdicts;
@@ -164,7 +173,9 @@ export class Sources {
   }
 
   #encodingOf(start: Buffer): TextEncoding | undefined {
-    return packingOf(start) ? undefined : sniffEncoding(start, this.settings.encoding);
+    return packingOf(start) !== undefined || isBareIr(start)
+      ? undefined
+      : sniffEncoding(start, this.settings.encoding);
   }
 
   async #sourceOf(
@@ -184,9 +195,16 @@ export class Sources {
       permissions,
       reader: bytes,
       encoding,
-      packed: packingOf(start) !== undefined,
+      packed: packingOf(start) !== undefined || isBareIr(start),
       labels: containerLabelsOf(name),
     };
+    if (this.settings.unpack && isBareIr(start)) {
+      const allowIncomplete = this.settings.allowIncomplete || name.endsWith('.live.clp');
+      Object.assign(source, {
+        name: logNameOf(name),
+        ir: { name, allowIncomplete, stored: grownFrom },
+      });
+    }
     if (!forStore && !encoding) return source;
     const { Fingerprinter } = (this.#fingerprints ??= await import('./fingerprint'));
     source.fingerprinter = new Fingerprinter(bytes, start, grownFrom?.fileBytes);
@@ -195,7 +213,7 @@ export class Sources {
     if (encoding && encoding.name !== 'utf-8')
       source.decoder = new Decoder(text, await openCodec(encoding.name));
     const decoded = Object.assign(source, { reader: source.decoder ?? text });
-    if (!grownFrom) return decoded;
+    if (!grownFrom || source.ir) return decoded;
     return (await import('./resume')).resume(decoded, grownFrom, {
       rules: this.settings.rules,
       cutter: this.cutter,

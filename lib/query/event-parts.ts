@@ -6,7 +6,8 @@ export const [TIMED_BIT, RECORD_BIT] = [16, 64];
 const LEVEL_BITS = 7;
 const [LF, CR] = [10, 13];
 
-export const levelOf = (traits: number): Level | undefined => LEVELS[(traits & LEVEL_BITS) - 1];
+export const levelOf = (traits: number): Level | undefined =>
+  traits & LEVEL_BITS ? LEVELS[(traits & LEVEL_BITS) - 1] : undefined;
 
 /** The text without its last line end. */
 export function messageOf(bytes: Buffer): string {

@@ -114,6 +114,6 @@ export function toNanoseconds(name: string, time: Time, zone?: Zone): bigint {
 }
 
 export function toDate(nanoseconds: bigint): Date {
-  const below = nanoseconds % NANOS_PER_MS < 0n ? 1 : 0;
+  const below = nanoseconds < 0n && nanoseconds % NANOS_PER_MS !== 0n ? 1 : 0;
   return new Date(Number(nanoseconds / NANOS_PER_MS) - below);
 }

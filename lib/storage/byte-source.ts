@@ -9,6 +9,8 @@ export interface ByteSource {
   readonly size: number;
   /** For a file: tells it from any other that has had its name. */
   readonly identity?: string;
+  /** Milliseconds since 1970. */
+  readonly modified?: number;
   /** Gives fewer bytes only if the source has shrunk. */
   read(offset: number, length: number): Promise<Buffer>;
   close(): Promise<void>;
@@ -26,6 +28,7 @@ export async function openFile(path: string): Promise<ByteSource> {
       name: path,
       size: stats.size,
       identity: `${stats.ino} ${stats.birthtimeMs}`,
+      modified: Math.floor(stats.mtimeMs),
       async read(offset, length) {
         const bytes = Buffer.allocUnsafe(length);
         let done = 0;

@@ -15,7 +15,7 @@ const EARLY_SYNC_BYTES = 2 << 20;
 const MAX_CLOCK_STEP_MS = 60_000;
 
 export function isStagingName(name: string): boolean {
-  return name.startsWith('.') && name.endsWith(`.clp${SUFFIX}`);
+  return name.startsWith('.') && ['.clp', '.clp.zst'].some((kind) => name.endsWith(kind + SUFFIX));
 }
 
 const stagingDirectoryOf = (path: string): string =>

@@ -1,8 +1,13 @@
 // A store is a directory of archives, with its subdirectories.
 import { attempt } from '../errors';
+import { IR_SUFFIX } from '../ir/names';
 import { listDirectory } from './directory';
 
 export const ARCHIVE_SUFFIX = '.clp';
+
+/** Whether a file of this name is part of its store. What it holds is told by its content. */
+export const isArchiveName = (name: string): boolean =>
+  !name.startsWith('.') && (name.endsWith(ARCHIVE_SUFFIX) || name.endsWith(IR_SUFFIX));
 
 /** The paths of a store's archives, in the order of their names. Hidden names are passed over. */
 export async function listStore(directory: string, withDatasets = true): Promise<string[]> {
@@ -11,7 +16,7 @@ export async function listStore(directory: string, withDatasets = true): Promise
     if (type.isDirectory()) {
       if (withDatasets && !name.startsWith('.'))
         for (const inner of await listStore(path)) paths.push(inner);
-    } else if (name.endsWith(ARCHIVE_SUFFIX) && !name.startsWith('.')) {
+    } else if (isArchiveName(name)) {
       paths.push(path);
     }
   }
@@ -22,7 +27,7 @@ export const randomHex = (bytes: number): string =>
   Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString('hex');
 
 const GENERATED =
-  /(?:^|\/)(?:([^/]+)-)?(\d{4})(\d\d)(\d\dT\d\d)(\d\d)(\d\d)(\d{3}Z)-([0-9a-f]+)\.clp$/;
+  /(?:^|\/)(?:([^/]+)-)?(\d{4})(\d\d)(\d\dT\d\d)(\d\d)(\d\d)(\d{3}Z)-([0-9a-f]+)(?:\.live)?\.clp(?:\.zst)?$/;
 
 /** Reads a name that `ArchiveNamer` gave. A writer's has a prefix, and one of `compress` has none. */
 export function parseArchiveName(

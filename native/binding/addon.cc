@@ -59,6 +59,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
   defineEncoding(exports);
   defineAppending(exports);
   defineRecoding(exports);
+  defineIr(exports);
   defineLocks(exports);
   defineUnpacking(exports);
   defineDecoding(exports);

@@ -128,6 +128,7 @@ void defineSources(Napi::Object exports);
 void defineEncoding(Napi::Object exports);
 void defineAppending(Napi::Object exports);
 void defineRecoding(Napi::Object exports);
+void defineIr(Napi::Object exports);
 void defineLocks(Napi::Object exports);
 void defineUnpacking(Napi::Object exports);
 void defineDecoding(Napi::Object exports);

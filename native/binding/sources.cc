@@ -13,17 +13,6 @@ struct SharedRules : SourceRules {
   static constexpr napi_type_tag kTag = {0x636c702d6e6f6465, 4};
 };
 
-Zone toZone(const Napi::Value& value) {
-  const auto object = value.As<Napi::Object>();
-  Zone zone{mapArray(object.Get("changes"),
-                     [](const Napi::Value& one) { return one.ToNumber().Int64Value(); }),
-            mapArray(object.Get("offsets"),
-                     [](const Napi::Value& one) { return one.ToNumber().Int32Value(); })};
-  if (zone.offsets.size() != zone.changes.size() + 1)
-    throw Napi::RangeError::New(value.Env(), "no such zone");
-  return zone;
-}
-
 /// Compiles one property, if it is there. An error says in `rule` which it was.
 template <class Compiled>
 std::optional<Compiled> compileRule(const Napi::Object& spec, const char* name) {
@@ -98,6 +87,17 @@ Napi::Value parseTime(const Napi::CallbackInfo& info) {
 }
 
 }  // namespace
+
+Zone toZone(const Napi::Value& value) {
+  const auto object = value.As<Napi::Object>();
+  Zone zone{mapArray(object.Get("changes"),
+                     [](const Napi::Value& one) { return one.ToNumber().Int64Value(); }),
+            mapArray(object.Get("offsets"),
+                     [](const Napi::Value& one) { return one.ToNumber().Int32Value(); })};
+  if (zone.offsets.size() != zone.changes.size() + 1)
+    throw Napi::RangeError::New(value.Env(), "no such zone");
+  return zone;
+}
 
 void defineSources(Napi::Object exports) {
   exports.Set("probeBytes", kProbeBytes);

@@ -17,6 +17,8 @@ enum class Given : uint16_t {
   kAppended = 1,
   /// Whole lines that are cut into events as a file's are. Those with no time get `time`.
   kLines = 2,
+  /// As `kAppended`, but it may be left without a time.
+  kImported = 3,
 };
 
 /// lib/ingest/event-batch.ts writes these.

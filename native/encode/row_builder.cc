@@ -184,7 +184,7 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
     const bool stored = given_->kind == Given::kStored;
     if (stored || given.level != Level::kUnknown) traits.level = given.level;
     if (given.timed || !timed) time = given_->time;
-    timed = given.timed || !stored;
+    timed = given.timed || (given_->kind == Given::kImported ? timed : !stored);
   }
   traits.ends_line = row.ends_line;
   traits.line_goes_on = row.line_goes_on;

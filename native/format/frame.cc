@@ -68,6 +68,16 @@ void packFrame(std::string_view bytes, int level, Bytes& out, std::span<const ui
   append(out, bytes);
 }
 
+void packZstdFrame(std::string_view bytes, int level, Bytes& out) {
+  ZSTD_CCtx* context = compressor();
+  orThrow(ZSTD_CCtx_reset(context, ZSTD_reset_session_and_parameters));
+  orThrow(ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level));
+  orThrow(ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1));
+  const size_t capacity = ZSTD_compressBound(bytes.size());
+  char* at = out.room(capacity);
+  out.commit(at + orThrow(ZSTD_compress2(context, at, capacity, bytes.data(), bytes.size())));
+}
+
 void unpackFrame(std::string_view stored, uint64_t size, Bytes& out) {
   if (size > kMaxFrameBytes) throwOverLimit("a frame's size", size, kMaxFrameBytes);
   out.clear();

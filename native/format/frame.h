@@ -26,4 +26,7 @@ void packFrame(std::string_view bytes, int level, Bytes& out,
 /// Replaces `out` with what `packFrame` was given, which must be `size` bytes.
 void unpackFrame(std::string_view stored, uint64_t size, Bytes& out);
 
+/// Appends a Zstandard frame with a checksum, whatever its size, for other programs to read.
+void packZstdFrame(std::string_view bytes, int level, Bytes& out);
+
 }  // namespace clp

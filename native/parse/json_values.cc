@@ -51,6 +51,26 @@ std::string_view unescapeJson(std::string_view text, Bytes& buffer) {
   return view(buffer);
 }
 
+void appendEscaped(std::string_view text, Bytes& out) {
+  constexpr std::string_view kSpecial = "\"\\\n\r\t\b\f";
+  const auto needs_escape = [](char byte) {
+    return static_cast<uint8_t>(byte) < ' ' || byte == '"' || byte == '\\';
+  };
+  for (;;) {
+    const auto* at = std::ranges::find_if(text, needs_escape);
+    append(out, {text.begin(), at});
+    if (at == text.end()) return;
+    out.push('\\');
+    if (const size_t known = kSpecial.find(*at); known != std::string_view::npos) {
+      out.push("\"\\nrtbf"[known]);
+    } else {
+      append(out, *at < 16 ? "u000" : "u001");
+      out.push("0123456789abcdef"[*at & 15]);
+    }
+    text = {at + 1, text.end()};
+  }
+}
+
 Level levelOfScalar(std::string_view text) {
   uint64_t number = 0;
   const char* const end = text.data() + text.size();

@@ -12,6 +12,9 @@ namespace clp {
 /// `text` itself if it has none, and otherwise lies in `buffer`.
 std::string_view unescapeJson(std::string_view text, Bytes& buffer);
 
+/// Appends any bytes as the content of a string.
+void appendEscaped(std::string_view text, Bytes& out);
+
 /// The level of a word, of one of MongoDB's letters, or of a number.
 Level levelOfScalar(std::string_view text);
 

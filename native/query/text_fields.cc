@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "parse/json_values.h"
 #include "parse/logfmt.h"
 #include "query/template_reach.h"
 
@@ -43,14 +44,10 @@ void TextRecordMaker::add(std::string_view key, std::string_view value, bool esc
   append(record_, "\":");
   if (!escaped && isBareScalar(value)) return append(record_, value);
   record_.push('"');
-  for (const char byte : value) {
-    if (static_cast<uint8_t>(byte) < ' ' && !escaped) {
-      append(record_, byte < 16 ? "\\u000" : "\\u001");
-      record_.push("0123456789abcdef"[byte & 15]);
-      continue;
-    }
-    if (!escaped && (byte == '"' || byte == '\\')) record_.push('\\');
-    record_.push(byte);
+  if (escaped) {
+    append(record_, value);
+  } else {
+    appendEscaped(value, record_);
   }
   record_.push('"');
 }

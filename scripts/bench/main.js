@@ -8,7 +8,11 @@ const { Corpus } = require('./corpus');
 const { once } = require('./measure');
 const { Targets } = require('./report');
 
-const sections = { ...require('./sections'), ...require('./writer-sections') };
+const sections = {
+  ...require('./sections'),
+  ...require('./writer-sections'),
+  ...require('./ir-sections'),
+};
 
 const program = new Command('npm run bench --')
   .argument('<dir>', 'the corpus: flat/SET.log, text.log and json.log')

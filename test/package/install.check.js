@@ -59,6 +59,14 @@ function assertUsable(space) {
   ]);
   assert.equal(succeed(space, 'node_modules/.bin/clp', ['search', 'a.clp']), 'café\n');
 
+  assert.equal(
+    succeed(space, process.execPath, [
+      '-p',
+      "['pino', 'winston'].filter((name) => fs.existsSync(`node_modules/${name}`)).length + typeof require('clp-node/pino')",
+    ]),
+    '0function\n',
+  );
+
   const typed = `import { type LogEvent, openArchive } from 'clp-node';
     export async function first(): Promise<LogEvent | undefined> {
       const archive = await openArchive('api.clp');

@@ -133,7 +133,7 @@ export class BlockScan {
     if (!this.#scan) return;
     const counted = native.closeScan(this.#scan);
     this.#scan = undefined;
-    if (this.#body) native.free(this.#body);
+    if (this.#body) this.block.discard(this.#body);
     for (const field of Object.keys(counted) as (keyof ScanStats)[]) {
       this.context.stats[field] += counted[field];
     }
@@ -165,7 +165,7 @@ export class BlockScan {
           )
         : native.openScan(workers, query.native, head, sources),
     );
-    native.free(head);
+    block.discard(head);
     this.#scan = opened.scan;
     this.#counts = opened.counts;
     this.units = opened.units;

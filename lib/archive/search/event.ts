@@ -1,5 +1,6 @@
 import type { Labels } from '../../options';
 import { messageOf } from '../../query/event-parts';
+import { toValidJson } from '../../query/json-text';
 import type { Level } from '../../query/query';
 import { toDate } from '../../query/time';
 import type { Hits } from './hits';
@@ -56,7 +57,9 @@ export class StoredEvent implements LogEvent {
     this.labels = Object.freeze(labels);
     const attributes = hits.attributes(unit);
     this.attributes =
-      attributes === '' ? NO_ATTRIBUTES : (JSON.parse(attributes) as LogEvent['attributes']);
+      attributes === ''
+        ? NO_ATTRIBUTES
+        : (JSON.parse(toValidJson(attributes)) as LogEvent['attributes']);
     this.line = hits.line(unit);
     this.context = hits.context?.has(unit) ?? false;
   }

@@ -6,6 +6,7 @@ import { encodeName } from '../../names';
 import type { TolerantOptions } from '../../options';
 import { openFile } from '../../storage/byte-source';
 import type { Collection } from '../collection';
+import type { IrPass } from '../ir-archive';
 import { blockEnd } from '../layout';
 import { type ListedFile, listFiles } from '../listing';
 import { ArchiveReader, type StoredBlock } from '../reader';
@@ -19,7 +20,7 @@ interface Known {
   /** Changes whenever the file does. */
   version: string;
   /** Only for a live file: what tells it from one that replaces it, and where its next block begins. */
-  live?: { identity: string; end: number | undefined };
+  live?: { identity: string; end: number | undefined; pass: IrPass | undefined };
 }
 
 class Follower {
@@ -38,6 +39,8 @@ class Follower {
     const all =
       sweep || files.length !== before.size || files.some(({ path }) => !before.has(path));
     this.#known = new Map();
+    const listed = new Set(files.map(({ path }) => path));
+    for (const [path, { live }] of before) if (!listed.has(path)) live?.pass?.close();
     for (const file of files) {
       const known = before.get(file.path);
       if (known) this.#known.set(file.path, known);
@@ -50,29 +53,42 @@ class Follower {
     }
   }
 
+  close(): void {
+    for (const { live } of this.#known.values()) live?.pass?.close();
+  }
+
   async *#read(
     { path, scope }: ListedFile,
     known: Known | undefined,
-    isPast: (block: StoredBlock) => boolean = () => false,
+    isPast: ((block: StoredBlock) => boolean) | undefined,
   ): AsyncGenerator<StoredBlock[]> {
     const stats = await stat(encodeName(path)).catch(() => undefined);
     const version = `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
     if (version === known?.version) return;
-    this.#known.set(path, { version });
+    this.#known.set(path, { version, live: known?.live });
     const source = await openFile(path);
     const { identity = '' } = source;
     const from = known?.live?.identity === identity ? known.live.end : undefined;
-    const archive = await ArchiveReader.open(source, from);
+    const archive = await ArchiveReader.open(source, { from, streams: true });
     try {
       const last = archive.blocks.at(-1);
-      if (archive.live)
-        this.#known.set(path, {
-          version,
-          live: { identity, end: last ? blockEnd(last.entry) : from },
-        });
-      for (const block of archive.blocks.filter(isPast)) this.#seen.take(spansOf(block), scope);
-      const fresh = await this.#seen.filter(archive.blocks, scope);
-      if (fresh.length > 0) yield fresh;
+      const pass =
+        archive.live && archive.decode
+          ? (known?.live?.pass ?? new (await import('../ir-archive')).IrPass(path))
+          : undefined;
+      this.#known.set(path, {
+        version,
+        live: archive.live && { identity, end: last ? blockEnd(last.entry) : from, pass },
+      });
+      // A finished stream never comes again under another name, so it need not be noted.
+      if (isPast && archive.decode && !pass) return;
+      for await (const blocks of pass?.lists(archive, {}) ??
+        archive.decode?.({ allowIncomplete: true }) ?? [archive.blocks]) {
+        for (const block of blocks)
+          if (isPast && (pass ?? isPast(block))) this.#seen.take(spansOf(block), scope);
+        const fresh = await this.#seen.filter(blocks, scope);
+        if (fresh.length > 0) yield fresh;
+      }
       if (archive.live?.damage) throw archive.live.damage;
     } finally {
       await archive.release();
@@ -94,20 +110,24 @@ export async function* followBlocks(
     report(error, onError);
   });
   const isPast = ({ parts }: StoredBlock): boolean =>
-    from !== undefined && !parts.some(({ appended, mtime }) => appended && mtime >= from);
+    !parts.some(({ appended, mtime }) => appended && mtime >= (from ?? 0));
   let last: string | undefined;
   const reportOnce = (error: ClpError): void => {
     if (error.message !== last) report(error, onError);
     last = error.message;
   };
-  for (let polls = 0; !collection.closed; polls++) {
-    const files = await listFiles(collection.places, reportOnce);
-    yield* follower.poll(
-      files,
-      polls % POLLS_BETWEEN_SWEEPS === 0,
-      polls === 0 ? isPast : undefined,
-    );
-    await setTimeout(POLL_MS, undefined, { signal }).catch(() => undefined);
-    signal?.throwIfAborted();
+  try {
+    for (let polls = 0; !collection.closed; polls++) {
+      const files = await listFiles(collection.places, reportOnce);
+      yield* follower.poll(
+        files,
+        polls % POLLS_BETWEEN_SWEEPS === 0,
+        polls === 0 && from !== undefined ? isPast : undefined,
+      );
+      await setTimeout(POLL_MS, undefined, { signal }).catch(() => undefined);
+      signal?.throwIfAborted();
+    }
+  } finally {
+    follower.close();
   }
 }

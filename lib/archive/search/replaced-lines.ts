@@ -26,7 +26,10 @@ export class ReplacedLines {
   async #findTails(): Promise<Map<string, number>> {
     const tails = new Map<string, number>();
     // The search itself reports what cannot be opened.
-    for await (const blocks of this.collection.archives({ onError: () => undefined })) {
+    for await (const blocks of this.collection.archives({
+      onError: () => undefined,
+      streams: 'glance',
+    })) {
       for (const { kind, follows, offset, line } of blocks.flatMap(({ entry }) => entry.sources)) {
         if (kind === 'file' && follows !== undefined && offset === 0) tails.set(follows, line);
       }

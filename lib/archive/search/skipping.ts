@@ -35,7 +35,7 @@ export async function findStart(
   context.stats = emptyStats();
   const start = { blocks: 0, events: skip };
   // Damage before the start is an error whatever `onError`, since every later place would be wrong.
-  for await (const blocks of collection.archives({ signal: options.signal })) {
+  for await (const blocks of collection.archives({ signal: options.signal, streams: 'survey' })) {
     for (const block of blocks) {
       const count = passesIndex(block, context) ? await countEvents(block, context) : 0;
       if (count > start.events) return start;

@@ -73,7 +73,7 @@ export class TimeOrder {
   async *hits(collection: Collection): AsyncGenerator<Hits> {
     const blocks: StoredBlock[] = [];
     try {
-      for await (const stored of collection.archives(this.settings)) {
+      for await (const stored of collection.archives({ ...this.settings, streams: 'packed' })) {
         for (const block of stored.filter((one) => passesIndex(one, this.context))) {
           block.archive.retain();
           blocks.push(block);

@@ -8,7 +8,16 @@ export function packingFault(name: string, what: string): ClpError {
   );
 }
 
-export const cutShort = (name: string): ClpError => packingFault(name, 'is cut short');
+const cutShortFaults = new WeakSet<object>();
+
+export function cutShort(name: string): ClpError {
+  const fault = packingFault(name, 'is cut short');
+  cutShortFaults.add(fault);
+  return fault;
+}
+
+/** An IR stream that is still being written is, and says for itself whether it is whole. */
+export const isCutShort = (error: unknown): boolean => cutShortFaults.has(error as object);
 
 export const damagedPacking = (name: string, detail: string): ClpError =>
   packingFault(name, `is damaged (${detail})`);
