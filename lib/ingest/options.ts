@@ -104,7 +104,7 @@ export interface StoreSettings {
   retention: RetentionPolicy | undefined;
 }
 
-export const DEFAULT_PREFIX = 'log';
+const DEFAULT_PREFIX = 'log';
 export const DEFAULT_ARCHIVE_BYTES = 256 << 20;
 const DAY_MS = 86_400_000;
 
@@ -135,11 +135,8 @@ export function checkSize(name: string, size: Size | undefined, fallback: number
   return bytes;
 }
 
-export const checkDuration = (
-  name: string,
-  duration: Duration | undefined,
-  fallback: number,
-): number => (duration === undefined ? fallback : toMilliseconds(name, duration));
+const checkDuration = (name: string, duration: Duration | undefined, fallback: number): number =>
+  duration === undefined ? fallback : toMilliseconds(name, duration);
 
 export function checkPrefix(prefix: unknown): string {
   if (typeof prefix !== 'string' || !/^\w[\w.-]{0,99}$/.test(prefix))

@@ -45,6 +45,8 @@ function hasEnded(owner: string, stagedAt: number): boolean {
 async function removeIfAbandoned(directory: string): Promise<void> {
   const path = encodeName(directory);
   const [owners, stats] = await Promise.all([ifPresent(readdir(path)), ifPresent(stat(path))]);
+  // A writer that has only just made it tries again.
+  if (owners?.length === 0) await rmdir(path).catch(() => undefined);
   if (!owners?.length || !stats || !owners.every((owner) => hasEnded(owner, stats.mtimeMs))) return;
   for (const owner of owners) await release(directory, owner);
 }
@@ -82,15 +84,18 @@ export class StagedFile {
       join(dirname(path), `${process.pid}-${Math.random().toString(36).slice(2)}.clp`),
     );
     let file: FileHandle | undefined;
+    let made = false;
     try {
       await removeIfAbandoned(directory);
       await mkdir(encodeName(draft), 0o700);
+      made = true;
       file = await open(encodeName(join(draft, owner)), 'wx');
       await rename(encodeName(draft), encodeName(directory));
       return new StagedFile(path, directory, join(directory, owner), file);
     } catch (error) {
       await file?.close();
       await release(draft, owner).catch(() => undefined);
+      if (made && codeOf(error) === 'ENOENT') return StagedFile.create(path);
       if (!['EEXIST', 'ENOTEMPTY'].includes(codeOf(error) ?? ''))
         throw ioError(`write ${path}`, error);
       throw new ClpError(

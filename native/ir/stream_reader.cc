@@ -1,7 +1,9 @@
 #include "ir/stream_reader.h"
 
 #include <algorithm>
+#include <charconv>
 
+#include "parse/json_values.h"
 #include "parse/records.h"
 
 namespace clp::ir {
@@ -15,8 +17,7 @@ bool fitsNanoseconds(int64_t milliseconds) {
 
 StreamReader::StreamReader(StreamForm form)
     : form_(std::move(form)), milliseconds_(form_.reference_time) {
-  meanings_[0].reset({JsonPath{"timestamp", "unix_millisecs"}, JsonPath{"level", "name"}});
-  meanings_[1].reset({});
+  usual_keys_.reset({});
 }
 
 void StreamReader::read(std::string_view bytes, EventList& events) {
@@ -105,17 +106,33 @@ GivenEvent StreamReader::readPairEvent(WireReader& in, EventList& events) {
       static_cast<uint32_t>(std::min(events.attributes.size() - start, kMaxEventBytes));
   scratch_.clear();
   pairs_.printAutoPairs("", scratch_);
+  const RecordMeaning meaning = meaningOf(view(scratch_));
   RowTraits traits;
-  for (RecordReader& reader : meanings_) {
-    std::optional<RecentTime> unused;
-    const RecordMeaning meaning = reader.read(view(scratch_), {}, unused).value_or(RecordMeaning());
-    if (traits.level == Level::kUnknown) traits.level = meaning.level.level;
-    if (!traits.timed && meaning.time) event.time = *meaning.time;
-    traits.timed |= meaning.time.has_value();
-    if (traits.timed && traits.level != Level::kUnknown) break;
-  }
+  traits.level = meaning.level.level;
+  traits.timed = meaning.time.has_value();
+  event.time = meaning.time.value_or(0);
   event.traits = traits.bits();
   return event;
+}
+
+RecordMeaning StreamReader::meaningOf(std::string_view auto_pairs) {
+  RecordMeaning meaning;
+  if (const std::vector<FoundValue>* found = logger_keys_.find(auto_pairs, JsonText::kReal)) {
+    for (const FoundValue& value : *found) {
+      int64_t time = 0;
+      if (value.path == 1) {
+        meaning.level.level = levelOfScalar(value.text);
+      } else if (std::from_chars(value.text.begin(), value.text.end(), time).ec == std::errc() &&
+                 fitsNanoseconds(time)) {
+        meaning.time = time * kNanosPerMilli;
+      }
+    }
+  }
+  if (meaning.time && meaning.level.level != Level::kUnknown) return meaning;
+  std::optional<RecentTime> unused;
+  const RecordMeaning usual = usual_keys_.read(auto_pairs, {}, unused).value_or(RecordMeaning());
+  return {meaning.time ? meaning.time : usual.time,
+          meaning.level.level != Level::kUnknown ? meaning.level : usual.level};
 }
 
 /// In ISO 8601, or as a number if it is no time that an event can have.

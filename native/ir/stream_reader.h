@@ -37,6 +37,7 @@ class StreamReader {
   void readPacket(WireReader& in, EventList& events);
   GivenEvent readTextEvent(WireReader& in, Bytes& text);
   GivenEvent readPairEvent(WireReader& in, EventList& events);
+  RecordMeaning meaningOf(std::string_view auto_pairs);
   void printTime(Bytes& out);
 
   StreamForm form_;
@@ -51,8 +52,11 @@ class StreamReader {
   Bytes printed_;
   TextDecoder decoder_;
   PairReader pairs_;
-  /// For auto-generated pairs: by the keys of upstream's Python logger, and by the usual ones.
-  std::array<RecordReader, 2> meanings_;
+  /// Among auto-generated pairs, the time and the level of upstream's Python logger come first.
+  std::array<JsonPath, 2> logger_paths_{JsonPath{"timestamp", "unix_millisecs"},
+                                        JsonPath{"level", "name"}};
+  PathFinder logger_keys_{logger_paths_};
+  RecordReader usual_keys_;
   Bytes scratch_;
 };
 

@@ -34,6 +34,7 @@ test('small archives merge by prefix and dataset, up to a size, and every event 
   const living = await createWriter(store, { prefix: 'm' });
   living.append('living');
   await living.flush();
+  fs.mkdirSync(space.path('store/.1-killed.clp.writing'));
   const before = await everything(store);
   assert.match(
     space.clp('compact', 'store', '--prefix', 'api', '--max-size', '27').stdout,

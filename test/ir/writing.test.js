@@ -110,7 +110,7 @@ test("upstream's decoder reads back random records as they were written, and so 
     const bytes = await written({}, async (writer) => {
       for (const [i, record] of records.entries()) {
         writer.append(record, {
-          timestamp: 1709287200000 + i,
+          timestamp: 1e10 * (i - 5),
           level: 'warn',
           attributes: { n: i },
         });
@@ -118,7 +118,7 @@ test("upstream's decoder reads back random records as they were written, and so 
       }
     });
     const automatic = (i) => ({
-      timestamp: { unix_millisecs: 1709287200000 + i },
+      timestamp: { unix_millisecs: 1e10 * (i - 5) },
       level: { name: 'WARN' },
       n: i,
     });
@@ -136,7 +136,7 @@ test("upstream's decoder reads back random records as they were written, and so 
       assert.ok(
         events.every(
           ({ timestamp, level, attributes }, i) =>
-            +timestamp === 1709287200000 + i && level === 'warn' && attributes['@n'] === i,
+            +timestamp === 1e10 * (i - 5) && level === 'warn' && attributes['@n'] === i,
         ),
       );
     }
