@@ -152,7 +152,8 @@ export function remove(file: LockedFile): void {
   try {
     unlinkSync(encodeName(file.path));
   } catch (error) {
-    throw ioError(`remove ${file.path}`, error);
+    // A writer that finds its new draft locked removes it too.
+    if (codeOf(error) !== 'ENOENT') throw ioError(`remove ${file.path}`, error);
   } finally {
     file.close();
   }
