@@ -38,7 +38,7 @@ inline char* printShort(char* out, uint64_t value, unsigned width) {
 
 /// Prints at least `width` digits, for a width of 1 to `kMaxDigits`.
 inline char* printDigits(char* out, uint64_t value, unsigned width) {
-  constexpr uint64_t kGroup = kPowersOfTen[8];
+  constexpr uint64_t kGroup = 100'000'000;
   if (value < kGroup && width <= 8) return printShort(out, value, width);
   const uint64_t high = value / kGroup;
   if (high < kGroup && width <= 16) {

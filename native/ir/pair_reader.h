@@ -20,7 +20,7 @@ class KeyTree {
 
   void beginEvent();
   /// `value` is a range of the text that `print` gets.
-  void addLeaf(uint64_t id, size_t begin, size_t end);
+  void addLeaf(uint64_t leaf, size_t begin, size_t end);
   /// Appends an object, with `prefix` before each of its own keys.
   void print(std::string_view values, std::string_view prefix, Bytes& out) const;
   bool empty() const { return nodes_[0].first_child == 0; }
