@@ -1,4 +1,5 @@
 const { spawn, spawnSync } = require('node:child_process');
+const { once } = require('node:events');
 const fs = require('node:fs');
 const { tmpdir } = require('node:os');
 const { dirname, join } = require('node:path');
@@ -10,12 +11,19 @@ const BIN = join(__dirname, '../..', require('../../package.json').bin.clp);
 
 /** A fresh directory that is removed after the test. */
 class Workspace {
+  /** They are killed after the test. */
+  children = [];
   #archives = 0;
 
   constructor(t, files = {}) {
     this.t = t;
     this.root = fs.mkdtempSync(join(tmpdir(), 'clp-test-'));
-    t.after(() => fs.rmSync(this.root, { recursive: true, force: true }));
+    t.after(async () => {
+      // A child that still writes here would make the removal fail.
+      const running = this.children.filter((child) => child.kill('SIGKILL'));
+      await Promise.all(running.map((child) => once(child, 'exit')));
+      fs.rmSync(this.root, { recursive: true, force: true });
+    });
     for (const [name, content] of Object.entries(files)) this.write(name, content);
   }
 
@@ -60,7 +68,7 @@ class Workspace {
 
   start(...args) {
     const child = spawn(process.execPath, [BIN, ...args], { cwd: this.root });
-    this.t.after(() => child.kill('SIGKILL'));
+    this.children.push(child);
     return child;
   }
 

@@ -61,7 +61,7 @@ function watch(child) {
 
 function startScript(space, body) {
   const child = spawn(process.execPath, scriptOf(body), { cwd: space.root });
-  space.t.after(() => child.kill('SIGKILL'));
+  space.children.push(child);
   return watch(child);
 }
 
