@@ -25,6 +25,11 @@ export type ErrorCode =
 export class ClpError extends Error {
   override readonly name = 'ClpError';
 
+  /** The command line's bundles each have a copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): value is ClpError {
+    return value instanceof Error && value.name === 'ClpError';
+  }
+
   constructor(
     readonly code: ErrorCode,
     message: string,

@@ -30,6 +30,7 @@ export type {
   WriterOptions,
 } from './ingest/options';
 export type { FlushInfo } from './ingest/outbox';
+export type { UploadInfo } from './ingest/uploader';
 export type { Writer } from './ingest/writer';
 export type { Input } from './input/source';
 export { parse, type ParsedEvent, type ParsedVariable, type ParseOptions } from './parse';

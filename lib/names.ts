@@ -25,8 +25,11 @@ export function encodeName(name: string): Buffer {
   );
 }
 
-/** Where a source goes below an output directory: as with tar, without its root or any "..". */
+/** Where a source goes below an output directory: as with tar, without its root or any "..". A URL loses its scheme. */
 export function relativeParts(name: string): string[] {
-  const parts = name.split('/').filter((part) => part !== '' && part !== '.');
+  const parts = name
+    .replace(/^(?:s3|https?):\/\//i, '')
+    .split('/')
+    .filter((part) => part !== '' && part !== '.');
   return parts.slice(parts.lastIndexOf('..') + 1);
 }

@@ -2,6 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { ClpError, type ErrorHandler } from './errors';
+import { withoutSecrets } from './storage/url';
 
 /** What every long operation accepts. */
 export interface TaskOptions {
@@ -19,7 +20,10 @@ export interface TolerantOptions extends TaskOptions {
 }
 
 export function invalid(name: string, accepts: string, value: unknown): ClpError {
-  const received = inspect(value, { depth: 0, maxStringLength: 80 });
+  const received = inspect(typeof value === 'string' ? withoutSecrets(value) : value, {
+    depth: 0,
+    maxStringLength: 80,
+  });
   return new ClpError('CLP_INVALID_ARGUMENT', `${name} must be ${accepts}, not ${received}`);
 }
 

@@ -2,7 +2,7 @@
 // and a search of a small archive takes less time than all of ours would. Even parsing code costs, so
 // what a search never runs is in dist/clp-writing.js.
 const { chmodSync, readFileSync } = require('node:fs');
-const { join } = require('node:path');
+const { join, relative } = require('node:path');
 const { build } = require('esbuild');
 const { dependencies } = require('../package.json');
 const { root } = require('./run');
@@ -21,12 +21,19 @@ const withoutSubprograms = {
   },
 };
 
+/** What loads these is rare, so they are taken from tsc's output. */
+const UNBUNDLED = /\/(?:remote\/[\w-]+|walk-remote|s3-destination)$/;
+
 /** @type {import('esbuild').Plugin} */
-const withoutWriting = {
-  name: 'without-writing',
+const withoutRareCode = {
+  name: 'without-rare-code',
   setup(bundler) {
     bundler.onResolve({ filter: /^\.\/writing$/ }, () => ({
       path: './clp-writing.js',
+      external: true,
+    }));
+    bundler.onResolve({ filter: UNBUNDLED }, ({ path, resolveDir }) => ({
+      path: `./${relative(join(root, 'lib'), join(resolveDir, path))}.js`,
       external: true,
     }));
   },
@@ -40,7 +47,7 @@ build({
   outdir: 'dist',
   bundle: true,
   external: Object.keys(dependencies),
-  plugins: [withoutSubprograms, withoutWriting],
+  plugins: [withoutSubprograms, withoutRareCode],
   platform: 'node',
   target: 'node20.19',
   supported: { 'dynamic-import': false },

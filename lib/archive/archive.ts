@@ -8,6 +8,7 @@ import type { ArchiveInfo, InfoOptions } from './info';
 import { type LogEvent, StoredEvent } from './search/event';
 import type { FieldLayout } from './search/field-printer';
 import { fieldsOf } from './search/fields';
+import { type Batch, flatten } from './search/flatten';
 import { type Layout, Printer } from './search/printer';
 import { type CountOptions, type EventsOptions, Search, type SearchOptions } from './search/search';
 import {
@@ -89,28 +90,30 @@ class OpenArchive implements Archive {
     this.#defaults = defaults;
   }
 
-  search(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
-    return this.#events(() => this.#merge(query, more), Date.now());
+  search(query?: Query<SearchOptions>, more?: SearchOptions): AsyncIterableIterator<LogEvent> {
+    return flatten(this.#events(() => this.#merge(query, more), Date.now()));
   }
 
-  follow(query?: Query<SearchOptions>, more?: SearchOptions): AsyncGenerator<LogEvent> {
+  follow(query?: Query<SearchOptions>, more?: SearchOptions): AsyncIterableIterator<LogEvent> {
     // Events are stamped to the millisecond, so this waits for the next to tell old from new.
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     return this.search(query, { ...more, follow: true });
   }
 
-  events(given: EventsOptions = {}): AsyncGenerator<LogEvent> {
-    return this.#events(() => {
-      checkNames('options', given, Object.keys(EVENTS_OPTIONS));
-      return { ...this.#defaults, ...given };
-    }, Date.now());
+  events(given: EventsOptions = {}): AsyncIterableIterator<LogEvent> {
+    return flatten(
+      this.#events(() => {
+        checkNames('options', given, Object.keys(EVENTS_OPTIONS));
+        return { ...this.#defaults, ...given };
+      }, Date.now()),
+    );
   }
 
   /** The options are checked at the first step, so that every failure is a rejection. */
   async *#events(
     optionsOf: () => SearchOptions & EventsOptions,
     calledAt: number,
-  ): AsyncGenerator<LogEvent> {
+  ): AsyncGenerator<Batch<LogEvent>, void> {
     const options = optionsOf();
     const skip = checkCount('skip', options.skip, 0);
     const names = checkStrings('fields', options.fields ?? []);
@@ -118,7 +121,8 @@ class OpenArchive implements Archive {
     for await (const hits of options.follow
       ? search.follow(true, calledAt)
       : search.hits(true, skip)) {
-      for (const unit of hits.units) {
+      const at = (index: number): LogEvent => {
+        const unit = hits.units[index];
         const event = new StoredEvent(hits, unit);
         if (options.fields) {
           const values = fieldsOf(hits, unit, search.query.fields, () => event);
@@ -128,8 +132,9 @@ class OpenArchive implements Archive {
             ),
           );
         }
-        yield event;
-      }
+        return event;
+      };
+      yield { length: hits.units.length, at };
     }
   }
 
@@ -226,18 +231,19 @@ class OpenArchive implements Archive {
     const {
       lineNumbers = false,
       color = false,
-      sourceNames = await this.#hasSeveralSources(),
+      sourceNames = await this.#hasSeveralSources(options.signal),
     } = options;
     return new Printer(search.query, { sourceNames, lineNumbers, color });
   }
 
-  async #hasSeveralSources(): Promise<boolean> {
+  async #hasSeveralSources(signal: AbortSignal | undefined): Promise<boolean> {
     let sources = 0;
     const [names, streams] = [new Set<string>(), new Set<string>()];
     // The search itself reports what cannot be opened.
     for await (const blocks of this.#collection.archives({
       onError: () => sources++,
       streams: 'glance',
+      signal,
     })) {
       for (const { entry } of blocks) {
         for (const part of entry.sources) if (part.appended) streams.add(part.name);
@@ -253,12 +259,12 @@ class OpenArchive implements Archive {
 }
 
 /**
- * Opens an archive, a store, several of either, or the bytes of an archive. A store is listed anew
+ * Opens an archive, a store, several of either, by path or URL, or the bytes of an archive. A store is listed anew
  * by each call on it. `options` are the defaults for those calls.
  */
 export async function openArchive(
   location: ArchiveLocation,
   options: TolerantOptions = {},
 ): Promise<Archive> {
-  return new OpenArchive(await Collection.open(location, options.onError), options);
+  return new OpenArchive(await Collection.open(location, options), options);
 }

@@ -1,15 +1,18 @@
 // The archives that one operation reads: files, stores and bytes, in order, with each event once.
 import { stat } from 'node:fs/promises';
-import { attempt, ClpError, codeOf, type ErrorHandler, report } from '../errors';
+import { attempt, ClpError, codeOf, report } from '../errors';
 import { encodeName } from '../names';
 import { checkPath, invalid, type TolerantOptions } from '../options';
 import { mapAhead } from '../pipeline';
 import { fromBytes, openFile } from '../storage/byte-source';
+import type { Traffic } from '../storage/remote/requests';
+import type { RemoteSession } from '../storage/remote/session';
+import { isUrl, withoutSecrets } from '../storage/url';
 import { Heirs, type ListedFile, listFiles, type Place } from './listing';
 import { ArchiveReader, type PassOptions, type StoredBlock } from './reader';
 import { Seen } from './seen';
 
-/** The path of an archive or a store, several of them, or the bytes of an archive. */
+/** The path or URL of an archive or a store, several of them, or the bytes of an archive. */
 export type ArchiveLocation = string | readonly string[] | Uint8Array;
 
 interface Contents {
@@ -22,12 +25,37 @@ interface Contents {
   pins?: Map<string, ArchiveReader | string>;
   /** It gives the events that lie in several archives each time. */
   everyCopy?: boolean;
+  /** That of the operation that has listed the files. */
+  signal?: AbortSignal;
 }
 
 const STREAMS = { streams: true };
+/** Opening an object is mostly waiting. */
+const OBJECTS_AHEAD = 8;
 
 const changed = (path: string): ClpError =>
-  new ClpError('CLP_BUSY', `${path} was merged or removed while it was read; try again`);
+  new ClpError(
+    'CLP_BUSY',
+    `${withoutSecrets(path)} was merged or removed while it was read; try again`,
+  );
+
+/** Starts to open the objects among the next files. They hold nothing open, so one that is not used needs no closing. */
+function* openAhead<Opened>(
+  files: readonly ListedFile[],
+  open: (file: ListedFile) => Promise<Opened>,
+): Generator<[ListedFile, Promise<Opened> | undefined]> {
+  const openings = new Map<ListedFile, Promise<Opened>>();
+  for (const [i, file] of files.entries()) {
+    for (const next of file.remote ? files.slice(i, i + OBJECTS_AHEAD) : []) {
+      if (!next.remote || openings.has(next)) continue;
+      const opening = open(next);
+      opening.catch(() => undefined); // it is thrown in its turn
+      openings.set(next, opening);
+    }
+    yield [file, openings.get(file)];
+    openings.delete(file);
+  }
+}
 
 export class Collection {
   private constructor(
@@ -35,16 +63,25 @@ export class Collection {
     private readonly state: { closed: boolean; lone?: ArchiveReader } = { closed: false },
   ) {}
 
-  static async open(location: ArchiveLocation, onError?: ErrorHandler): Promise<Collection> {
+  static async open(
+    location: ArchiveLocation,
+    { onError, signal }: TolerantOptions = {},
+  ): Promise<Collection> {
     const of = (lone: ArchiveReader, places: Place[]): Collection =>
       new Collection({ places, lone }, { closed: false, lone });
     if (location instanceof Uint8Array)
       return of(await ArchiveReader.open(fromBytes(location), STREAMS), []);
     const paths: readonly unknown[] = Array.isArray(location) ? location : [location];
     if (paths.length === 0) throw invalid('the archive', 'at least one path', location);
-    const places = [];
+    const places: Place[] = [];
+    let session: RemoteSession | undefined;
     for (const path of paths.map((one) => checkPath('the archive', one))) {
       try {
+        if (isUrl(path)) {
+          session ??= new (await import('../storage/remote/session')).RemoteSession();
+          places.push({ path, isStore: await session.isPrefix(path, signal), session });
+          continue;
+        }
         const isStore = (await attempt(`open ${path}`, stat(encodeName(path)))).isDirectory();
         if (!isStore && paths.length === 1) {
           const lone = await ArchiveReader.open(await openFile(path), STREAMS);
@@ -61,6 +98,11 @@ export class Collection {
 
   get places(): readonly Place[] {
     return this.contents.places;
+  }
+
+  /** What has been asked of the network since the last call, if anything is read from there. */
+  takeTraffic(): Traffic | undefined {
+    return this.places.find(({ session }) => session)?.session?.takeTraffic();
   }
 
   get closed(): boolean {
@@ -91,9 +133,9 @@ export class Collection {
       places,
       lone,
       blocks,
-      files = (lone ?? blocks) ? [] : await listFiles(places, onError),
+      files = (lone ?? blocks) ? [] : await listFiles(places, { onError, signal }),
     } = this.contents;
-    return new Collection({ ...this.contents, files }, this.state);
+    return new Collection({ signal, ...this.contents, files }, this.state);
   }
 
   /** As `listed`, but every pass gives the same blocks, or fails. `unpin` must come last. */
@@ -111,7 +153,7 @@ export class Collection {
 
   /** The blocks of each archive, in one list or several. It is open until the next is asked for, unless it is retained. */
   async *archives(options: PassOptions): AsyncGenerator<readonly StoredBlock[]> {
-    const { lone, blocks, files = [], everyCopy } = (await this.listed(options)).contents;
+    const { lone, blocks, files = [], everyCopy, signal } = (await this.listed(options)).contents;
     const [seen, heirs] = [new Seen(), new Heirs()];
     const fail = (error: unknown): undefined => {
       report(error, options.onError);
@@ -132,10 +174,13 @@ export class Collection {
     }
     if (blocks) yield blocks;
     if (lone) yield* lend(lone.retain(), '');
-    for (const file of files) {
-      this.check(options.signal);
-      const archive = await this.#open(file, heirs).catch(fail);
-      if (archive) yield* lend(archive, file.scope);
+    const open = (file: ListedFile) => this.#open(file, heirs, signal);
+    for await (const some of this.#rounds(files, heirs, options)) {
+      for (const [file, opening] of openAhead(some, open)) {
+        this.check(options.signal);
+        const archive = await (opening ?? open(file)).catch(fail);
+        if (archive) yield* lend(archive, file.scope);
+      }
     }
   }
 
@@ -181,6 +226,19 @@ export class Collection {
     signal?.throwIfAborted();
   }
 
+  /** The files, and then, if one had gone, what has been uploaded since they were listed. */
+  async *#rounds(
+    files: readonly ListedFile[],
+    heirs: Heirs,
+    options: PassOptions,
+  ): AsyncGenerator<readonly ListedFile[]> {
+    yield files;
+    if (!heirs.wereAsked) return;
+    const prefixes = this.places.filter(({ isStore, session }) => isStore && session);
+    const listed = new Set(files.map(({ path }) => path));
+    yield (await listFiles(prefixes, options)).filter(({ path }) => !listed.has(path));
+  }
+
   async *#blocks(
     options: PassOptions,
     wanted: (block: StoredBlock) => boolean = () => true,
@@ -191,20 +249,25 @@ export class Collection {
   }
 
   /** Gives undefined if the file has gone, and nothing has to be read in its place. */
-  async #open(file: ListedFile, heirs: Heirs): Promise<ArchiveReader | undefined> {
-    const { path, inStore } = file;
+  async #open(
+    file: ListedFile,
+    heirs: Heirs,
+    signal: AbortSignal | undefined,
+  ): Promise<ArchiveReader | undefined> {
+    const { path, inStore, remote } = file;
     const { pins } = this.contents;
     const pin = pins?.get(path);
     if (typeof pin === 'object') return pin.retain();
     let archive: ArchiveReader;
     try {
-      archive = await ArchiveReader.open(await openFile(path), STREAMS);
+      archive = await ArchiveReader.open(await (remote?.open(signal) ?? openFile(path)), STREAMS);
     } catch (error) {
       if (!inStore || codeOf(error) !== 'CLP_NOT_FOUND') throw error;
+      if (remote) throw changed(path);
       const heir = await heirs.of(path);
       if (heir === path) throw error;
       if (pins) throw changed(path);
-      return heir === undefined ? undefined : this.#open({ ...file, path: heir }, heirs);
+      return heir === undefined ? undefined : this.#open({ ...file, path: heir }, heirs, signal);
     }
     if (pin !== undefined && pin !== archive.signature) {
       await archive.release();

@@ -8,7 +8,7 @@ import { measure } from '../input/walk';
 import { type EFFORTS, native } from '../native';
 import { checkLabels, checkPath, type Labels } from '../options';
 import { inputBytesOf, isFirstOfFile } from './catalog';
-import { Destination, type WriteMode } from './destination';
+import { type Destination, type DestinationOptions, openDestination } from './destination';
 import { encodeAll, type EncodeSettings, encodeSettingsOf } from './encode';
 import { ArchiveWriter } from './writer';
 
@@ -49,7 +49,7 @@ export interface CompressResult {
   events: number;
 }
 
-function writeModeOf({ append, force }: CompressOptions): WriteMode {
+function writeModeOf({ append, force }: CompressOptions): DestinationOptions['mode'] {
   if (append && force) {
     throw new ClpError(
       'CLP_INVALID_ARGUMENT',
@@ -70,7 +70,7 @@ async function store(
   const { signal, onProgress } = options;
   const labels = checkLabels(options.labels);
   const known = inputs.some((input) => typeof input === 'string')
-    ? await destination.knownFiles(settings)
+    ? await destination.knownFiles(settings.onWarning)
     : undefined;
   const sources = new Sources(settings, settings.cutter, known);
   const doubts = new Doubts(settings.onWarning, options.timestampFormat);
@@ -124,13 +124,13 @@ export async function compressInBlocks(
     options.onError ?? ((error) => failures.push(error)),
   );
   options.signal?.throwIfAborted();
-  const destination = await Destination.open(
-    checkPath('the archive', archive),
-    writeModeOf(options),
-  );
+  const destination = await openDestination(checkPath('the archive', archive), {
+    mode: writeModeOf(options),
+    remedy: 'use --append to add to it, or --force to replace it',
+    signal: options.signal,
+  });
   const cutter = native.openWorkers(1);
   try {
-    await destination.refuseLiveFile();
     const result = await store(
       inputs,
       destination,

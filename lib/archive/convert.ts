@@ -13,9 +13,10 @@ import { EFFORTS, native } from '../native';
 import { checkChoice, checkPath, invalid } from '../options';
 import { openFile } from '../storage/byte-source';
 import { listStore } from '../storage/store';
+import { isUrl } from '../storage/url';
 import { isWritable, writeAll } from '../storage/writable';
 import { Collection } from './collection';
-import { Destination } from './destination';
+import { type Destination, openDestination } from './destination';
 import { encodeAll, encodeSettingsOf } from './encode';
 import { isArchive } from './layout';
 import { refuseUpstreamDirectory } from './listing';
@@ -35,7 +36,15 @@ export interface ConvertResult {
   bytes: number;
 }
 
-async function holdsArchives(input: Input): Promise<boolean> {
+async function holdsRemoteArchives(url: string, signal: AbortSignal | undefined): Promise<boolean> {
+  const session = new (await import('../storage/remote/session')).RemoteSession();
+  if (await session.isPrefix(url, signal))
+    return (await session.listStore(url, true, signal)).length > 0;
+  return isArchive(await (await session.open(url, undefined, signal)).read(0, 8));
+}
+
+async function holdsArchives(input: Input, signal: AbortSignal | undefined): Promise<boolean> {
+  if (typeof input === 'string' && isUrl(input)) return holdsRemoteArchives(input, signal);
   if (input instanceof Uint8Array) return isArchive(Buffer.from(input.subarray(0, 8)));
   const stats =
     typeof input === 'string' ? await stat(encodeName(input)).catch(() => undefined) : undefined;
@@ -55,7 +64,7 @@ async function* storedBlocks(
   location: string | Uint8Array,
   options: ConvertOptions,
 ): AsyncGenerator<IrInput & { block?: StoredBlock }> {
-  const opened = await Collection.open(location);
+  const opened = await Collection.open(location, { signal: options.signal });
   try {
     const collection = await opened.listed(options);
     const replaced = new ReplacedLines(collection);
@@ -122,7 +131,7 @@ export async function convert(
   };
   async function* frames(): AsyncGenerator<{ bytes: Buffer }> {
     for (const one of inputs) {
-      const blocks = (await holdsArchives(one))
+      const blocks = (await holdsArchives(one, options.signal))
         ? storedBlocks(one as string | Uint8Array, options)
         : blocksOfLogs(one, options);
       for await (const { block, ...content } of blocks) {
@@ -138,11 +147,12 @@ export async function convert(
       await writeAll(frames(), output, options.signal);
       return result;
     }
-    destination = await Destination.openFile(
-      output,
-      options.force ? 'replace' : 'create',
-      'use --force to replace it',
-    );
+    destination = await openDestination(output, {
+      mode: options.force ? 'replace' : 'create',
+      remedy: 'use --force to replace it',
+      single: true,
+      signal: options.signal,
+    });
     const file = await destination.begin();
     for await (const { bytes } of frames()) await file.write(bytes);
     await destination.commit(await permissionsOf(inputs));

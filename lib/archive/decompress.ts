@@ -1,6 +1,7 @@
 import { ClpError } from '../errors';
 import { checkPath, type TaskOptions } from '../options';
 import { compileSourceFilter, type SourceFilter } from '../query/sources';
+import { refuseUrl } from '../storage/url';
 import { isWritable, writeAll } from '../storage/writable';
 import { type ArchiveLocation, Collection } from './collection';
 import { decodeBlocks } from './decode';
@@ -30,7 +31,13 @@ export async function decompress(
   destination: string | NodeJS.WritableStream,
   options: DecompressOptions = {},
 ): Promise<DecompressResult> {
-  const directory = isWritable(destination) ? undefined : checkPath('the destination', destination);
+  const directory = isWritable(destination)
+    ? undefined
+    : refuseUrl(
+        'the destination',
+        checkPath('the destination', destination),
+        'restore there, and copy the files',
+      );
   const filter = await compileSourceFilter(options);
   const task = {
     threads: options.threads,
@@ -51,7 +58,7 @@ export async function decompress(
       yield piece;
     }
   }
-  const opened = await Collection.open(archive);
+  const opened = await Collection.open(archive, task);
   let collection: Collection | undefined;
   try {
     collection = await opened.pinned(task);

@@ -10,7 +10,7 @@ import { MemoryBlock } from './memory-block';
 import { ArchiveReader, type PassOptions, type StoredBlock } from './reader';
 
 const CHUNK_BYTES = 1 << 20;
-const [GLANCE_BYTES, SEARCH_BYTES, PACKED_BYTES] = [1, 2 << 20, 16 << 20];
+const [GLANCE_BYTES, SEARCH_BYTES, PACKED_BYTES] = [1, 1 << 19, 16 << 20];
 
 /** A way through a stream, which can go on when the file has grown. */
 export class IrPass {

@@ -1,21 +1,31 @@
 // Reads what a store holds from the indexes of its own archives. Those of its datasets do not count.
 import { codeOf, report } from '../errors';
 import { type KnownFile, KnownFiles } from '../input/known-files';
-import { openFile } from '../storage/byte-source';
+import { mapAhead } from '../pipeline';
+import type { ByteSource } from '../storage/byte-source';
 import { linkTo } from './catalog';
 import { ArchiveReader } from './reader';
 
+const OPENED_AT_ONCE = 8;
+
 export async function readKnownFiles(
-  paths: readonly string[],
+  openers: readonly (() => Promise<ByteSource>)[],
   { signal, onWarning }: { signal: AbortSignal | undefined; onWarning: (message: string) => void },
 ): Promise<KnownFiles> {
   const known = new KnownFiles();
   const byLink = new Map<string, KnownFile>();
-  for (const path of paths) {
+  const readIndex = async (open: () => Promise<ByteSource>) => {
+    const opening = open().then((source) => ArchiveReader.open(source));
+    await opening.then(
+      (archive) => archive.release(),
+      () => undefined,
+    );
+    return { indexed: opening };
+  };
+  for await (const { indexed } of mapAhead(openers, OPENED_AT_ONCE, readIndex)) {
     signal?.throwIfAborted();
     try {
-      const archive = await ArchiveReader.open(await openFile(path));
-      await archive.release();
+      const archive = await indexed;
       for (const part of archive.blocks.flatMap(({ entry }) => entry.sources)) {
         const {
           name,

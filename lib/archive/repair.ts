@@ -5,12 +5,13 @@ import { encodeName } from '../names';
 import { native, type Workers } from '../native';
 import { checkPath, invalid, type TaskOptions } from '../options';
 import { BufferPool } from '../pipeline';
-import { type ByteSource, openFile } from '../storage/byte-source';
+import { type ByteSource, openSource } from '../storage/byte-source';
 import { ARCHIVE_SUFFIX } from '../storage/store';
+import { isUrl } from '../storage/url';
 import { findBlocks } from './block-finder';
 import { sumOf } from './catalog';
 import { decodeBlock, DECODED_BYTES } from './decode';
-import { Destination } from './destination';
+import { type Destination, openDestination } from './destination';
 import { type BlockEntry, checkFileHeader, FILE_HEADER_BYTES } from './layout';
 import { walkLive } from './live-blocks';
 import { type LostLines, Mender } from './mender';
@@ -111,20 +112,23 @@ export async function repair(
 ): Promise<RepairResult> {
   if (!checkPath('the output', output).endsWith(ARCHIVE_SUFFIX))
     throw invalid('the output', `a path that ends in ${ARCHIVE_SUFFIX}`, output);
-  const source = await openFile(checkPath('the archive', archive));
+  const source = await openSource(checkPath('the archive', archive), signal);
   const workers = native.openWorkers(1);
   let destination: Destination | undefined;
   try {
-    const stats = await attempt(`read ${archive}`, stat(encodeName(archive)));
-    destination = await Destination.open(
-      output,
-      force ? 'replace' : 'create',
-      'use --force to replace it',
-    );
-    if (destination.holds(archive, stats, []))
+    const stats = isUrl(archive)
+      ? undefined
+      : await attempt(`read ${archive}`, stat(encodeName(archive)));
+    destination = await openDestination(output, {
+      mode: force ? 'replace' : 'create',
+      remedy: 'use --force to replace it',
+      mayReplaceLive: true,
+      signal,
+    });
+    if (stats ? destination.holds(archive, stats, []) : archive === output)
       throw invalid('the output', 'another file than the archive', output);
     const result = await save(source, destination, workers, signal);
-    await destination.commit(stats.mode & 0o666);
+    await destination.commit((stats?.mode ?? 0o666) & 0o666);
     return result;
   } finally {
     native.closeWorkers(workers);

@@ -50,6 +50,10 @@ export function defineIngest(program: Command): void {
     )
     .optionsGroup('Retention (default: keep everything):');
   for (const option of retentionOptions()) command.addOption(option);
+  command.option(
+    '--upload <url>',
+    'send finished archives to s3://bucket/prefix/ before any is deleted',
+  );
   command.optionsGroup('Times and levels:');
   for (const option of timeOptions()) command.addOption(option);
   command
@@ -89,6 +93,7 @@ export function defineIngest(program: Command): void {
         'retainFiles',
         'retainSize',
         'retainAge',
+        'upload',
         'prefix',
         'format',
         'irKind',
@@ -103,6 +108,7 @@ export function defineIngest(program: Command): void {
 Examples:
   app | clp ingest store --rotate-size 100MB --retain-age 30d
   clp ingest store --follow /var/log/app.log /var/log/syslog
+  app | clp ingest store --upload s3://logs/app/ --retain-files 5
   clp ingest store --listen /run/app/logs.sock`,
     )
     .action(async (store: string | undefined, flags: IngestFlags) => {

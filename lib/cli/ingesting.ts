@@ -21,6 +21,7 @@ export interface IngestFlags
       | 'irKind'
       | 'prefix'
       | 'mode'
+      | 'upload'
       | 'level'
       | 'flushInterval'
       | 'timezone'
@@ -107,7 +108,7 @@ async function using<Writer extends BaseWriter>(
 }
 
 export async function ingest(store: string | undefined, flags: IngestFlags): Promise<void> {
-  const { connect, stop, format, irKind, prefix, mode, level } = flags;
+  const { connect, stop, format, irKind, prefix, mode, level, upload } = flags;
   if (stop && connect === undefined)
     throw new Error('--stop needs --connect, which names the listener');
   if (flags.name !== undefined && (flags.follow ?? flags.listen) !== undefined)
@@ -136,6 +137,7 @@ export async function ingest(store: string | undefined, flags: IngestFlags): Pro
       mode,
       level,
       rotate,
+      upload,
       retain: retentionOf(flags),
     };
     await using(new StoreWriter(store, options), (writer) => feedStore(writer, flags, signal));

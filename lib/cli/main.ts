@@ -11,7 +11,7 @@ import { defineConvert } from './convert';
 import { defineDecompress } from './decompress';
 import { defineInfo } from './info';
 import { defineIngest } from './ingest';
-import { EXIT_ERROR, fail, watchOutput } from './output';
+import { EXIT_ERROR, fail, hideSecrets, watchOutput } from './output';
 import { defineRepair } from './repair';
 import { defineSearch } from './search';
 import { defineTail } from './tail';
@@ -41,7 +41,7 @@ async function main(): Promise<void> {
     .showHelpAfterError('Add --help to see the usage.')
     .configureOutput({
       outputError: (text, write) => {
-        write(text.replace(/^error: /, 'clp: '));
+        write(hideSecrets(text.replace(/^error: /, 'clp: ')));
       },
     })
     .addHelpText(

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createWriteStream, fstatSync } from 'node:fs';
 import { ClpError, codeOf, reasonOf } from '../errors';
 import { encodeName } from '../names';
+import { isUrl, withoutSecrets } from '../storage/url';
 
 export const EXIT_NO_MATCH = 1;
 export const EXIT_ERROR = 2;
@@ -34,9 +35,15 @@ export async function write(data: string | Buffer): Promise<void> {
     await once(stream, 'drain');
 }
 
+/** A URL may be given in the wrong place, and so come into any message. */
+export const hideSecrets = (message: string): string =>
+  process.argv
+    .filter(isUrl)
+    .reduce((text, url) => text.split(url).join(withoutSecrets(url)), message);
+
 export function warn(message: string): void {
   const clearLine = process.stderr.isTTY ? '\r\x1b[K' : '';
-  process.stderr.write(encodeName(`${clearLine}clp: ${message}\n`));
+  process.stderr.write(encodeName(`${clearLine}clp: ${hideSecrets(message)}\n`));
 }
 
 /** Reports an error, and makes the exit code say so. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Archive, PrintOptions, SearchStats } from '../index';
 import { encodeName } from '../names';
+import { isUrl, withoutSecrets } from '../storage/url';
 import { EXIT_NO_MATCH, warn, write } from './output';
 import { withArchive } from './reading';
 import { addSearchFlags, optionsOf, type SearchFlags } from './search-flags';
@@ -14,7 +15,7 @@ export function splitArguments(
   words: string[],
   flags: SearchFlags,
 ): { paths: string[]; text?: string[] } {
-  const exists = (path: string): boolean => existsSync(encodeName(path));
+  const exists = (path: string): boolean => isUrl(path) || existsSync(encodeName(path));
   const last = words[words.length - 1];
   if (flags.kql !== undefined && words.length > 1 && !exists(last) && !last.endsWith('.clp')) {
     throw new Error(
@@ -27,7 +28,7 @@ export function splitArguments(
   if (!exists(first) && rest.every(exists)) {
     const quoted = `'${first.replaceAll("'", "'\\''")}'`;
     throw new Error(
-      `there is no archive ${first}. The archive comes first: clp ${command} ${rest.join(' ')} ${quoted}`,
+      `there is no archive ${first}. The archive comes first: clp ${command} ${rest.map(withoutSecrets).join(' ')} ${quoted}`,
     );
   }
   return { paths: words.slice(0, -1), text: words.slice(-1) };
@@ -93,6 +94,9 @@ function printStats(stats: SearchStats): void {
     `blocks     ${n('blocks')}: ${n('blocksSkipped')} skipped by the index, ` +
       `${n('blocksHeadOnly')} settled by the head, ${n('blocksRead')} read\n` +
       `bytes      ${formatBytes(stats.bytesRead)} read of ${formatBytes(stats.bytesStored)}\n` +
+      (stats.requests > 0
+        ? `network    ${formatCount(stats.requests, 'request')}, ${formatBytes(stats.bytesFetched)} fetched\n`
+        : '') +
       `templates  ${n('templatesNever')} never match, ${n('templatesMaybe')} may, ${n('templatesAlways')} always do\n` +
       `lines      ${n('linesTested')} tested, ${n('linesRebuilt')} rebuilt\n`,
   );
@@ -127,7 +131,8 @@ async function run(words: string[], flags: SearchFlags): Promise<void> {
     if (found) return;
     process.exitCode ??= EXIT_NO_MATCH;
     if (flags.quiet || process.exitCode !== EXIT_NO_MATCH) return;
-    if (stats?.blocks === 0) warn(`there are no archives (*.clp) in ${paths.join(', ')}`);
+    if (stats?.blocks === 0)
+      warn(`there are no archives (*.clp) in ${paths.map(withoutSecrets).join(', ')}`);
     else if (/\blevel\s*:\s*\(?"?[a-z]/i.test(flags.kql ?? ''))
       warn(
         'KQL compares a level as it is written; --min-level knows numbers, cases and text logs too',

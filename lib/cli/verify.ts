@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withoutSecrets } from '../storage/url';
 import { incompleteOption, threadsOption } from './arguments';
 import { fail, write } from './output';
 import { withArchive } from './reading';
@@ -16,7 +17,7 @@ async function verify(path: string, flags: { threads?: number; quiet?: boolean }
     const intact = `${formatCount(blocks, 'block')}, ${formatCount(events, 'event')}, ${formatBytes(inputBytes)}`;
     const verdict =
       errors === 0 ? `ok (${intact})` : `${formatCount(errors, 'error')} (intact: ${intact})`;
-    if (!flags.quiet) await write(`${path}: ${verdict}\n`);
+    if (!flags.quiet) await write(`${withoutSecrets(path)}: ${verdict}\n`);
   });
 }
 

@@ -14,6 +14,7 @@ import type { IntakeSettings, SourceOptions } from './options';
 import type { FlushInfo } from './outbox';
 import type { RotationPolicy } from './rotation';
 import type { Sink } from './sink';
+import type { UploadInfo } from './uploader';
 
 export interface RotateInfo {
   path: string;
@@ -29,6 +30,8 @@ export interface WriterEvents {
   flush: [info: FlushInfo];
   /** An archive is finished, and will not change unless it is merged or deleted. */
   rotate: [info: RotateInfo];
+  /** A finished archive is on S3. */
+  upload: [info: UploadInfo];
   /** Without a listener, a failure that no promise rejects with becomes a process warning. */
   error: [error: ClpError];
 }
@@ -53,6 +56,7 @@ export interface EventWriter extends EventEmitter<WriterEvents> {
 /** Lets a sink raise the writer's events. */
 export interface Notices {
   rotate(info: RotateInfo): void;
+  upload(info: UploadInfo): void;
   error(error: unknown, told: boolean): void;
 }
 
@@ -79,6 +83,9 @@ export class BaseWriter<OwnSink extends Sink = Sink>
     this.sink = openSink({
       rotate: (info) => {
         queueMicrotask(() => this.emit('rotate', info));
+      },
+      upload: (info) => {
+        queueMicrotask(() => this.emit('upload', info));
       },
       error: this.#report,
     });

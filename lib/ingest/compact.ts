@@ -12,6 +12,7 @@ import { listDirectory, syncDirectory } from '../storage/directory';
 import type { LockedFile } from '../storage/locked-file';
 import { removeAbandoned, StagedFile } from '../storage/staged-file';
 import { lockStore } from '../storage/store-lock';
+import { refuseUrl } from '../storage/url';
 import { applyRetention, claim, recover, remove, type StoreFile, survey } from './housekeeping';
 import {
   checkPrefix,
@@ -23,6 +24,7 @@ import {
 } from './options';
 import type { RetentionPolicy } from './retention';
 import { commit, rewrite } from './rewrite';
+import { awaitsUpload } from './upload-ledger';
 
 export interface CompactOptions extends Pick<TolerantOptions, 'signal' | 'onError'> {
   /** The log text that a merged archive may hold. Default: 256 MiB. */
@@ -133,11 +135,15 @@ class Compaction {
     for (const prefix of new Set(
       files.filter(({ kind }) => kind === 'finished').map((file) => file.prefix),
     )) {
-      if (prefix === undefined)
-        this.settings.onWarning(
-          `retention leaves the archives in ${directory} that no writer has made`,
-        );
-      else this.result.removed += (await applyRetention(files, prefix, policy)).length;
+      const { removed, held } =
+        prefix === undefined
+          ? {
+              removed: 0,
+              held: `retention leaves the archives in ${directory} that no writer has made`,
+            }
+          : await applyRetention(files, prefix, policy);
+      this.result.removed += removed;
+      if (held) this.settings.onWarning(held);
     }
   }
 
@@ -148,7 +154,10 @@ class Compaction {
     let open = false;
     for (const file of files.filter(({ kind }) => kind !== 'draft')) {
       const bytes =
-        file.kind === 'finished' && !file.path.endsWith(IR_SUFFIX) && this.#covers(file)
+        file.kind === 'finished' &&
+        !file.path.endsWith(IR_SUFFIX) &&
+        this.#covers(file) &&
+        !awaitsUpload(file.path)
           ? await this.#newBytes(file, seen)
           : undefined;
       const last = open ? groups.at(-1) : undefined;
@@ -212,6 +221,8 @@ class Compaction {
         const file = claim(found, false);
         if (!file) return false;
         files.push(file);
+        // A writer that uploads may have started meanwhile.
+        if (awaitsUpload(found.path)) return false;
       }
       const { draft } = await rewrite(files, this.settings);
       files.push(draft);
@@ -245,6 +256,12 @@ export async function compact(store: string, options: CompactOptions = {}): Prom
     onError,
     onWarning,
   });
-  await compaction.tidyAll(checkPath('the store', store));
+  await compaction.tidyAll(
+    refuseUrl(
+      'the store to compact',
+      checkPath('the store', store),
+      "on S3, the bucket's lifecycle rules do retention",
+    ),
+  );
   return compaction.result;
 }

@@ -1,6 +1,7 @@
 // Looks after the files of one store: finishes live ones, and deletes what retention says.
 import { closeSync, fstatSync, openSync, readSync, type Stats, unlinkSync } from 'node:fs';
 import { copyFile, open } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { checkFileHeader, FILE_HEADER_BYTES } from '../archive/layout';
 import { attempt, ClpError, codeOf, ioError } from '../errors';
@@ -14,6 +15,7 @@ import type { RotateInfo } from './base-writer';
 import { rewriteIr } from './finish-ir';
 import { expired, type RetentionPolicy } from './retention';
 import { commit, rewrite } from './rewrite';
+import { awaitsUpload, ledgerOf } from './upload-ledger';
 
 /** Files are looked at on this thread, which is many times as fast, and so many in a turn. */
 const FILES_IN_TURN = 100;
@@ -159,19 +161,24 @@ export function remove(file: LockedFile): void {
   }
 }
 
-/** Deletes the finished archives with a prefix that the policy does not keep, and returns their paths. */
+/** Deletes the finished archives with a prefix that the policy does not keep. `held` tells if some have to wait for their upload. */
 export async function applyRetention(
   files: readonly StoreFile[],
   prefix: string,
   policy: RetentionPolicy,
-): Promise<string[]> {
+): Promise<{ removed: number; held?: string }> {
   const archives = files.flatMap((found) =>
     found.kind === 'finished' && found.prefix === prefix && found.stats
       ? [{ found, bytes: found.stats.size, arrival: found.stats.mtimeMs }]
       : [],
   );
-  const removed = [];
+  const outcome: { removed: number; held?: string } = { removed: 0 };
   for (const { found } of expired(archives, policy, Date.now())) {
+    if (awaitsUpload(found.path)) {
+      const ledger = ledgerOf(dirname(found.path), prefix);
+      outcome.held = `retention keeps the archives that have not been uploaded; run a writer that uploads, or remove ${ledger}`;
+      continue;
+    }
     try {
       const file = claim(found, false);
       if (!file) continue;
@@ -179,8 +186,8 @@ export async function applyRetention(
     } catch (error) {
       throw ioError(`remove ${found.path}`, error);
     }
-    removed.push(found.path);
+    outcome.removed++;
     await setImmediate();
   }
-  return removed;
+  return outcome;
 }

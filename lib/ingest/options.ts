@@ -6,6 +6,7 @@ import { EFFORTS, type EncodeOptions, type Rules } from '../native';
 import { checkChoice, checkLabels, checkNames, checkPath, invalid, type Labels } from '../options';
 import { type Level, LEVELS } from '../query/query';
 import { type Duration, toMilliseconds } from '../query/time';
+import { asPrefix, isS3, parseS3 } from '../storage/url';
 import { checkZone } from '../zone';
 import type { RetentionPolicy } from './retention';
 import type { RotationPolicy } from './rotation';
@@ -71,6 +72,8 @@ export interface WriterOptions extends IrWriterOptions {
   };
   /** Default: nothing is deleted. */
   retain?: RetainOptions;
+  /** Each finished archive is sent to this `s3://bucket/prefix/`, and retention waits for that. */
+  upload?: string;
 }
 
 export interface ClientOptions extends IntakeOptions {
@@ -102,6 +105,8 @@ export interface StoreSettings {
   /** For compaction. */
   encoder: EncodeOptions;
   retention: RetentionPolicy | undefined;
+  /** It ends in a slash. */
+  upload: string | undefined;
 }
 
 const DEFAULT_PREFIX = 'log';
@@ -122,6 +127,7 @@ const WRITER_OPTIONS = Object.keys({
   level: true,
   rotate: true,
   retain: true,
+  upload: true,
 } satisfies Record<keyof WriterOptions, true>);
 
 export function checkSize(name: string, size: Size | undefined, fallback: number): number {
@@ -207,6 +213,14 @@ export function checkRetention(retain: RetainOptions = {}): RetentionPolicy | un
   };
 }
 
+function checkUpload(upload: unknown): string | undefined {
+  if (upload === undefined) return undefined;
+  if (typeof upload !== 'string' || !isS3(upload))
+    throw invalid('upload', 's3://bucket/prefix/', upload);
+  parseS3(upload);
+  return asPrefix(upload);
+}
+
 export function checkWriterOptions(options: WriterOptions): {
   intake: IntakeSettings;
   store: StoreSettings;
@@ -234,6 +248,7 @@ export function checkWriterOptions(options: WriterOptions): {
       irKind: isIr ? checkIrKind(options) : undefined,
       encoder: { ...intake.encoder, effort },
       retention: checkRetention(options.retain),
+      upload: checkUpload(options.upload),
     },
     rotation: checkRotation(options),
   };

@@ -1,11 +1,11 @@
 // Writes blocks to a store's live file, and does the slow work on its files in the background.
-import { mkdirSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { codeOf, ioError } from '../errors';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { ClpError, ioError } from '../errors';
 import { encodeName } from '../names';
 import { EFFORTS } from '../native';
 import { openFile } from '../storage/byte-source';
-import { syncDirectoryNow } from '../storage/directory';
+import { makeDirectoryNow } from '../storage/directory';
 import { ARCHIVE_SUFFIX, ArchiveNamer } from '../storage/store';
 import type { Notices } from './base-writer';
 import { applyRetention, finish, recover, survey } from './housekeeping';
@@ -14,6 +14,7 @@ import type { StoreSettings } from './options';
 import { rewrite } from './rewrite';
 import type { FramedBlock, Sink } from './sink';
 import { Timer } from './timer';
+import { Uploader } from './uploader';
 
 /** Each block costs a search some time, so a live file is compacted in place when it has gained this many. */
 const MAX_NEW_BLOCKS = 1000;
@@ -38,24 +39,12 @@ class Queue {
   }
 }
 
-/** A new directory outlasts a power cut only if its parent is synced. */
-function makeDirectory(directory: string): void {
-  try {
-    mkdirSync(encodeName(directory));
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') return;
-    if (codeOf(error) !== 'ENOENT' || dirname(directory) === directory) throw error;
-    makeDirectory(dirname(directory));
-    mkdirSync(encodeName(directory), { recursive: true });
-  }
-  syncDirectoryNow(dirname(directory));
-}
-
 export class StoreSink implements Sink {
   readonly #namer: ArchiveNamer;
   #live: LiveFile | undefined;
   readonly #writes = new Queue();
   readonly #background = new Queue();
+  readonly #uploader: Uploader | undefined;
   #closed = false;
   readonly #nextRound = new Timer(() => {
     this.#startRound();
@@ -68,10 +57,20 @@ export class StoreSink implements Sink {
     private readonly notices: Notices,
   ) {
     try {
-      makeDirectory(directory);
+      makeDirectoryNow(directory);
       this.#namer = new ArchiveNamer(readdirSync(encodeName(directory)), id, settings.prefix);
       // A store that cannot be written is better known now than at the first flush.
       LiveFile.create(join(directory, settings.prefix + ARCHIVE_SUFFIX), settings).close();
+      if (settings.upload !== undefined)
+        this.#uploader = new Uploader(directory, settings.prefix, settings.upload, {
+          upload: (info) => {
+            notices.upload(info);
+            if (settings.retention) void this.#retain();
+          },
+          error: (error) => {
+            notices.error(error, false);
+          },
+        });
     } catch (error) {
       throw ioError(`write to the store ${directory}`, error);
     }
@@ -109,6 +108,7 @@ export class StoreSink implements Sink {
       live.frames?.close();
       const info = await finish(live.file, this.settings.encoder);
       this.notices.rotate({ ...info, recovered: false });
+      this.#uploader?.wake();
       return info.path;
     });
     finished.catch((error: unknown) => {
@@ -126,6 +126,11 @@ export class StoreSink implements Sink {
     this.#nextRound.clear();
     await this.#background.empty();
     this.#live?.close();
+    try {
+      await this.#uploader?.close();
+    } finally {
+      await this.#background.empty();
+    }
   }
 
   #open(): LiveFile {
@@ -138,7 +143,7 @@ export class StoreSink implements Sink {
         }),
       );
     this.#live = undefined;
-    makeDirectory(this.directory);
+    makeDirectoryNow(this.directory);
     return (this.#live = LiveFile.create(join(this.directory, this.#namer.next()), this.settings));
   }
 
@@ -161,6 +166,7 @@ export class StoreSink implements Sink {
             this.notices.error(error, false);
           },
         });
+        this.#uploader?.wake();
         await this.#applyRetention();
       } finally {
         if (!this.#closed)
@@ -181,7 +187,9 @@ export class StoreSink implements Sink {
 
   async #applyRetention(): Promise<void> {
     const { prefix, retention } = this.settings;
-    if (retention) await applyRetention(await survey(this.directory), prefix, retention);
+    if (!retention) return;
+    const { held } = await applyRetention(await survey(this.directory), prefix, retention);
+    if (held && !this.#uploader) this.notices.error(new ClpError('CLP_BUSY', held), false);
   }
 
   /** Compacts what the file has now. Only while it copies what came meanwhile do writes have to wait. */

@@ -1,5 +1,6 @@
 // The writer of a store.
 import { checkPath } from '../options';
+import { refuseUrl } from '../storage/url';
 import { BaseWriter, type EventWriter } from './base-writer';
 import { newWriterId } from './intake';
 import type { Listener } from './listener';
@@ -22,7 +23,13 @@ export class StoreWriter extends BaseWriter<StoreSink> implements Writer {
 
   /** It is synchronous, so that a logger's first events are safe at once. */
   constructor(store: string, options: WriterOptions = {}) {
-    const directory = resolve(checkPath('the store', store));
+    const directory = resolve(
+      refuseUrl(
+        "a writer's store",
+        checkPath('the store', store),
+        'write there, and give the URL to --upload',
+      ),
+    );
     const settings = checkWriterOptions(options);
     const id = newWriterId();
     super(

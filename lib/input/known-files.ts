@@ -1,11 +1,12 @@
 // What a store holds already, and what that makes of a file that is offered to it.
-import { createReadStream, type Stats } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { encodeName } from '../names';
+import { isUrl } from '../storage/url';
 import { digestOf, type Fingerprint, newHash, openingsOf } from './fingerprint';
 import type { Peekable } from './peekable';
 import { type FileFacts, START_BYTES } from './source';
-import { type Found, isSameFile } from './walk';
+import { type FileStats, type Found, isSameFile } from './walk';
 
 /** A file, as far as one run has stored it. */
 export interface KnownFile extends Fingerprint {
@@ -47,7 +48,9 @@ async function digestOfStart(path: string, size: number): Promise<string | undef
 }
 
 /** Whether another file than `current` is at the known one's path, and may still begin with it. */
-async function isStillThere(known: KnownFile, current: Stats): Promise<boolean> {
+async function isStillThere(known: KnownFile, current: FileStats): Promise<boolean> {
+  // Objects are not renamed.
+  if (isUrl(known.name)) return true;
   const stats = await stat(encodeName(known.name)).catch(() => undefined);
   if (!stats?.isFile() || isSameFile(stats, current) || stats.size < known.fileBytes) return false;
   return ((await digestOfStart(known.name, known.fileBytes)) ?? known.digest) === known.digest;
@@ -120,7 +123,7 @@ export class KnownFiles {
   /** `twin` is a file that begins as this one does, and that the store has or is getting. */
   async #compare(
     offer: Offer,
-    stats: Stats,
+    stats: FileStats,
     openings: number[],
     twin: { path: string; size: number } | undefined,
   ): Promise<Verdict> {
@@ -172,7 +175,7 @@ export class KnownFiles {
   async #meet(
     { name, mtime, mode, encoding }: Offer,
     same: KnownFile[],
-    stats: Stats,
+    stats: FileStats,
   ): Promise<'stored'> {
     const known = await this.#choose(name, same, stats);
     if (known) this.#met.set(known, known.name === name ? null : { name, mtime, mode });
@@ -181,7 +184,7 @@ export class KnownFiles {
   }
 
   /** Two files may begin alike, so one of another name is the same file only if it has left that name. */
-  async #choose(name: string, same: KnownFile[], stats: Stats): Promise<KnownFile | undefined> {
+  async #choose(name: string, same: KnownFile[], stats: FileStats): Promise<KnownFile | undefined> {
     const free = same.filter((known) => !this.followed.has(known.link));
     const own = free.find((known) => known.name === name);
     if (own) return own;

@@ -4,7 +4,13 @@ import { closeSync, createReadStream, openSync, read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { encodeName } from '../names';
 import { abortable } from '../pipeline';
-import { type FileFacts, type Input, readChunks, type SourceReader } from './source';
+import {
+  type ClosableReader,
+  type FileFacts,
+  type Input,
+  readChunks,
+  type SourceReader,
+} from './source';
 import { type Found, unreadable } from './walk';
 
 const MAX_SYNC_BYTES = 256 << 10;
@@ -61,8 +67,21 @@ async function* readPipe(path: string): AsyncGenerator<Buffer> {
   yield* createReadStream(encodeName(path));
 }
 
+function openObject(found: Found, download: () => ClosableReader): OpenInput {
+  const readers: ClosableReader[] = [];
+  return {
+    ...factsOf(found),
+    mode: undefined,
+    reader: () => readers[readers.push(download()) - 1],
+    async close() {
+      for (const reader of readers) await reader.close();
+    },
+  };
+}
+
 export function openFound(found: Found, signal: AbortSignal | undefined): OpenInput {
-  const { path, stats } = found;
+  const { path, stats, download } = found;
+  if (download) return guard(openObject(found, download), signal);
   if (!stats.isFile()) return { ...openStream(readPipe(path), path, signal), ...factsOf(found) };
   let file: number;
   try {

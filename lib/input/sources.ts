@@ -23,7 +23,6 @@ export interface SourceSettings extends WalkOptions {
   allowIncomplete: boolean;
   encoding: string | undefined;
   rules: Rules | undefined;
-  signal: AbortSignal | undefined;
 }
 
 export class Sources {

@@ -4,18 +4,25 @@ import { ClpError, codeOf, type ErrorHandler, reasonOf } from '../errors';
 import type { PathTest } from '../glob';
 import { encodeName, relativeParts } from '../names';
 import { listDirectory } from '../storage/directory';
-import type { Input } from './source';
+import { isUrl } from '../storage/url';
+import type { ClosableReader, Input } from './source';
+
+export type FileStats = Pick<
+  Stats,
+  'size' | 'mtimeMs' | 'mode' | 'ino' | 'dev' | 'isFile' | 'isDirectory'
+>;
 
 export interface WalkOptions {
   include: PathTest | undefined;
   exclude: PathTest | undefined;
   /** Whether this is the run's own output. `parents` are the directories that the walk is in. */
-  skips?(path: string, stats: Stats, parents: readonly Stats[]): boolean;
+  skips?(path: string, stats: FileStats, parents: readonly FileStats[]): boolean;
+  signal: AbortSignal | undefined;
   onError: ErrorHandler;
   onWarning: (message: string) => void;
 }
 
-export function isSameFile(a: Stats, b: Stats): boolean {
+export function isSameFile(a: FileStats, b: FileStats): boolean {
   return a.ino === b.ino && a.dev === b.dev;
 }
 
@@ -26,9 +33,11 @@ export function unreadable(name: string, cause: unknown): ClpError {
 
 export interface Found {
   path: string;
-  stats: Stats;
+  stats: FileStats;
   /** It passes `include`. A file that does not is found only if it is named, for what it may hold. */
   included: boolean;
+  /** Only for the object at a URL. Each call starts from its first byte. */
+  download?: () => ClosableReader;
 }
 
 /** Files are found and opened on this thread (open-input.ts), so other work gets a turn this often. */
@@ -38,9 +47,10 @@ let lastTurn = 0;
 export async function* walk(
   path: string,
   options: WalkOptions,
-  parents: Stats[] = [],
+  parents: FileStats[] = [],
   parentIncluded = !options.include,
-): AsyncGenerator<Found> {
+): AsyncGenerator<Found, void> {
+  if (isUrl(path)) return yield* (await import('./walk-remote')).walkRemote(path, options);
   if (options.exclude?.(relativeParts(path))) return;
   if (Math.abs(Date.now() - lastTurn) > TURN_MS) {
     await new Promise((resolve) => setImmediate(resolve));
@@ -48,7 +58,7 @@ export async function* walk(
   }
   const included = parentIncluded || options.include?.(relativeParts(path)) === true;
   const named = parents.length === 0;
-  let stats: Stats;
+  let stats: FileStats;
   let children: { path: string }[] = [];
   try {
     stats = statSync(encodeName(path));

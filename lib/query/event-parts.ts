@@ -10,11 +10,7 @@ export const levelOf = (traits: number): Level | undefined =>
   traits & LEVEL_BITS ? LEVELS[(traits & LEVEL_BITS) - 1] : undefined;
 
 /** The text without its last line end. */
-export function messageOf(bytes: Buffer): string {
-  const newline = bytes[bytes.length - 1] === LF ? 1 : 0;
-  return bytes.toString(
-    'utf8',
-    0,
-    bytes.length - newline - (newline && bytes[bytes.length - 2] === CR ? 1 : 0),
-  );
+export function messageOf(bytes: Buffer, start = 0, end = bytes.length): string {
+  if (end > start && bytes[end - 1] === LF) end -= end - 1 > start && bytes[end - 2] === CR ? 2 : 1;
+  return bytes.toString(undefined, start, end);
 }

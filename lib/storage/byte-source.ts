@@ -1,13 +1,14 @@
 import { open } from 'node:fs/promises';
 import { attempt, ClpError, ioError } from '../errors';
 import { encodeName } from '../names';
+import { isUrl } from './url';
 
 /** Stored bytes that can be read by range. */
 export interface ByteSource {
   /** What messages call it. */
   readonly name: string;
   readonly size: number;
-  /** For a file: tells it from any other that has had its name. */
+  /** Tells it from any other that has had its name. */
   readonly identity?: string;
   /** Milliseconds since 1970. */
   readonly modified?: number;
@@ -46,6 +47,15 @@ export async function openFile(path: string): Promise<ByteSource> {
     await file.close();
     throw ioError(action, error);
   }
+}
+
+/** A file, or the object at a URL. */
+export async function openSource(
+  path: string,
+  signal: AbortSignal | undefined,
+): Promise<ByteSource> {
+  if (!isUrl(path)) return openFile(path);
+  return new (await import('./remote/session')).RemoteSession().open(path, undefined, signal);
 }
 
 const WINDOW_BYTES = 64 << 10;

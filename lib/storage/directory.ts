@@ -1,5 +1,6 @@
-import { closeSync, type Dirent, fsyncSync, openSync } from 'node:fs';
+import { closeSync, type Dirent, fsyncSync, mkdirSync, openSync } from 'node:fs';
 import { open, readdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { codeOf } from '../errors';
 import { decodeName, encodeName } from '../names';
 
@@ -44,4 +45,17 @@ export function syncDirectoryNow(path: string): void {
   } finally {
     if (fd !== undefined) closeSync(fd);
   }
+}
+
+/** A new directory outlasts a power cut only if its parent is synced. */
+export function makeDirectoryNow(directory: string): void {
+  try {
+    mkdirSync(encodeName(directory));
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return;
+    if (codeOf(error) !== 'ENOENT' || dirname(directory) === directory) throw error;
+    makeDirectoryNow(dirname(directory));
+    mkdirSync(encodeName(directory), { recursive: true });
+  }
+  syncDirectoryNow(dirname(directory));
 }

@@ -12,6 +12,7 @@ const sections = {
   ...require('./sections'),
   ...require('./writer-sections'),
   ...require('./ir-sections'),
+  ...require('./s3-sections'),
 };
 
 const program = new Command('npm run bench --')
@@ -30,7 +31,7 @@ const [folder, queryFolder] = [program.args[0], queries ?? program.args[0]].map(
 );
 const scratch = mkdtempSync(join(tmpdir(), 'clp-bench-'));
 
-try {
+async function main() {
   if (!existsSync(join(folder, 'flat'))) throw new Error(`${folder} has no folder named flat`);
   if (!existsSync('/usr/bin/time') || once('command -v zstd rg jq | wc -l').output !== '3') {
     throw new Error(
@@ -44,12 +45,14 @@ try {
   const corpus = new Corpus(folder, [queryFolder, join(root, '../shared/corpus')], scratch);
   const targets = new Targets();
   for (const [name, section] of Object.entries(sections)) {
-    if (!only || only.includes(name)) section({ corpus, targets, runs, steadySeconds });
+    if (!only || only.includes(name)) await section({ corpus, targets, runs, steadySeconds });
   }
   targets.print();
-} catch (error) {
-  console.error(`bench: ${/** @type {Error} */ (error).message}`);
-  process.exitCode = 1;
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
 }
+
+main()
+  .catch((/** @type {Error} */ error) => {
+    console.error(`bench: ${error.message}`);
+    process.exitCode = 1;
+  })
+  .finally(() => rmSync(scratch, { recursive: true, force: true }));

@@ -7,7 +7,7 @@ const { setImmediate } = require('node:timers/promises');
 const { Worker } = require('node:worker_threads');
 const { compress, decompress, openArchive } = require('../..');
 const { Random, randomEvents, textOf } = require('../support/random');
-const { restoredBytes, Workspace } = require('../support/workspace');
+const { restoredBytes, timedLines, Workspace } = require('../support/workspace');
 
 const text = textOf(randomEvents(new Random(1), 2000));
 
@@ -149,4 +149,19 @@ test('a wrong argument is named, with what it accepts', async (t) => {
   ];
   for (const [call, message] of wrong)
     await assert.rejects(call, { code: 'CLP_INVALID_ARGUMENT', message });
+});
+
+test('calls of next that overlap get the events in order, and none after return', async (t) => {
+  const archive = await new Workspace(t).open(timedLines(0, 300), { blockBytes: 4096 });
+  const events = archive.search();
+  await events.next();
+  const steps = await Promise.all([
+    ...Array.from({ length: 200 }, () => events.next()),
+    events.return(),
+    events.next(),
+  ]);
+  assert.deepEqual(
+    steps.map(({ done, value }) => done || value.line),
+    [...Array.from({ length: 200 }, (_, i) => i + 2), true, true],
+  );
 });

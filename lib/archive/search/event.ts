@@ -46,10 +46,9 @@ export class StoredEvent implements LogEvent {
   declare fields?: Record<string, unknown>;
 
   constructor(hits: Hits, unit: number) {
-    const bytes = hits.bytes(unit);
     const { name, labels } = hits.part(unit);
-    this.message = messageOf(bytes);
-    this.bytes = bytes;
+    this.message = messageOf(hits.batch.text, hits.start(unit), hits.end(unit));
+    this.bytes = hits.bytes(unit);
     this.timestampNs = hits.time(unit);
     this.timestamp = this.timestampNs === undefined ? undefined : toDate(this.timestampNs);
     this.level = hits.level(unit);

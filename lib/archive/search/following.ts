@@ -13,6 +13,8 @@ import { ArchiveReader, type StoredBlock } from '../reader';
 import { Seen, spansOf } from '../seen';
 
 const POLL_MS = 150;
+/** Each listing of a prefix is billed. */
+const REMOTE_POLL_MS = 5000;
 /** A finished archive seldom changes, so it is looked at in every so many polls, or if any came or went. */
 const POLLS_BETWEEN_SWEEPS = 8;
 
@@ -27,7 +29,10 @@ class Follower {
   readonly #seen = new Seen();
   #known = new Map<string, Known>();
 
-  constructor(private readonly onError: (error: unknown) => void) {}
+  constructor(
+    private readonly signal: AbortSignal | undefined,
+    private readonly onError: (error: unknown) => void,
+  ) {}
 
   /** Blocks that `isPast` are passed over. */
   async *poll(
@@ -58,15 +63,19 @@ class Follower {
   }
 
   async *#read(
-    { path, scope }: ListedFile,
+    { path, scope, remote }: ListedFile,
     known: Known | undefined,
     isPast: ((block: StoredBlock) => boolean) | undefined,
   ): AsyncGenerator<StoredBlock[]> {
-    const stats = await stat(encodeName(path)).catch(() => undefined);
-    const version = `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
+    const stats = remote ? undefined : await stat(encodeName(path)).catch(() => undefined);
+    const version = remote?.version ?? `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
     if (version === known?.version) return;
     this.#known.set(path, { version, live: known?.live });
-    const source = await openFile(path);
+    // An object that could not be reached is tried again, though it has not changed.
+    const source = await (remote?.open(this.signal).catch((error: unknown) => {
+      this.#known.delete(path);
+      throw error;
+    }) ?? openFile(path));
     const { identity = '' } = source;
     const from = known?.live?.identity === identity ? known.live.end : undefined;
     const archive = await ArchiveReader.open(source, { from, streams: true });
@@ -106,7 +115,7 @@ export async function* followBlocks(
   { signal, onError }: TolerantOptions,
 ): AsyncGenerator<StoredBlock[]> {
   collection.check(signal);
-  const follower = new Follower((error) => {
+  const follower = new Follower(signal, (error) => {
     report(error, onError);
   });
   const isPast = ({ parts }: StoredBlock): boolean =>
@@ -117,8 +126,12 @@ export async function* followBlocks(
     last = error.message;
   };
   try {
+    let [objects, listedAt]: [ListedFile[], number] = [[], -Infinity];
     for (let polls = 0; !collection.closed; polls++) {
-      const files = await listFiles(collection.places, reportOnce);
+      const due = performance.now() - listedAt >= REMOTE_POLL_MS;
+      const lists = { onError: reportOnce, signal };
+      const files = await listFiles(collection.places, lists, due ? undefined : objects);
+      if (due) [objects, listedAt] = [files.filter(({ remote }) => remote), performance.now()];
       yield* follower.poll(
         files,
         polls % POLLS_BETWEEN_SWEEPS === 0,

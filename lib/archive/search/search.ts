@@ -265,6 +265,6 @@ export class Search {
 
   #close({ workers, stats }: ScanContext): void {
     native.closeWorkers(workers);
-    this.options.onStats?.(stats);
+    this.options.onStats?.({ ...stats, ...this.collection.takeTraffic() });
   }
 }

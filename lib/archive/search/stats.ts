@@ -10,6 +10,9 @@ export interface SearchStats {
   /** The stored size of those blocks, and how much of it was read. */
   bytesStored: number;
   bytesRead: number;
+  /** For URLs: the requests since the last search ended, and the bytes of objects that they brought. */
+  requests: number;
+  bytesFetched: number;
   /** Templates of which no line, some lines or all lines can match. */
   templatesNever: number;
   templatesMaybe: number;
@@ -30,6 +33,8 @@ export function emptyStats(): SearchStats {
     blocksRead: 0,
     bytesStored: 0,
     bytesRead: 0,
+    requests: 0,
+    bytesFetched: 0,
     templatesNever: 0,
     templatesMaybe: 0,
     templatesAlways: 0,

@@ -1,0 +1,39 @@
+// The URLs that may stand where a path does. What reads and writes them is in remote/, which is
+// loaded only when one is met.
+import { ClpError } from '../errors';
+
+export const isUrl = (path: string): boolean => /^(?:s3|https?):\/\//i.test(path);
+export const isS3 = (path: string): boolean => /^s3:\/\//i.test(path);
+
+/** Takes the password and the query, which may be a signature, out of a URL. A path stays as it is. */
+export function withoutSecrets(path: string): string {
+  return isUrl(path) && !isS3(path)
+    ? path.replace(/(?<=^\w+:\/\/)[^/?]*@/, '').replace(/[?#].*/s, '')
+    : path;
+}
+
+/** As in the AWS command line, the key is taken as it is written, with no percent-decoding. */
+export function parseS3(url: string): { bucket: string; key: string } {
+  const match = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/is.exec(url);
+  if (!match) {
+    throw new ClpError(
+      'CLP_INVALID_ARGUMENT',
+      'an S3 URL must be s3://bucket/key or s3://bucket/prefix/. Credentials and the endpoint come from the AWS settings',
+    );
+  }
+  return { bucket: match[1], key: match.at(2) ?? '' };
+}
+
+export const namesPrefix = (url: string): boolean =>
+  isS3(url) && /(?:^|\/)$/.test(parseS3(url).key);
+
+export const asPrefix = (url: string): string => (url.endsWith('/') ? url : `${url}/`);
+
+/** For what only a local directory can do. */
+export function refuseUrl(what: string, path: string, remedy: string): string {
+  if (!isUrl(path)) return path;
+  throw new ClpError(
+    'CLP_INVALID_ARGUMENT',
+    `${what} must be a local directory, not ${withoutSecrets(path)}; ${remedy}`,
+  );
+}
