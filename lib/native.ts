@@ -328,6 +328,8 @@ interface Addon {
   releaseMemory(workers: Workers): Promise<void>;
 
   openIrReader(form: IrForm): IrReader;
+  /** Begins the next stream, and keeps the events that wait. */
+  restartIrReader(reader: IrReader, form: IrForm): void;
   /** Takes the next bytes after the preamble. See `StreamReader` in native/ir/stream_reader.h. */
   readIr(
     workers: Workers,

@@ -5,8 +5,9 @@ import { checkInputs, type ReadOptions } from '../input/reading';
 import type { Input } from '../input/source';
 import { Sources } from '../input/sources';
 import { measure } from '../input/walk';
+import { IR_SUFFIX } from '../ir/names';
 import { type EFFORTS, native } from '../native';
-import { checkLabels, checkPath, type Labels } from '../options';
+import { checkLabels, checkPath, invalid, type Labels } from '../options';
 import { inputBytesOf, isFirstOfFile } from './catalog';
 import { type Destination, type DestinationOptions, openDestination } from './destination';
 import { encodeAll, type EncodeSettings, encodeSettingsOf } from './encode';
@@ -116,6 +117,12 @@ export async function compressInBlocks(
   blockBytes: number,
 ): Promise<CompressResult> {
   const inputs = checkInputs(input);
+  if (checkPath('the archive', archive).endsWith(IR_SUFFIX))
+    throw invalid(
+      'the archive',
+      'a .clp file or a store ("clp convert" writes IR streams)',
+      archive,
+    );
   checkLabels(options.labels);
   const failures: ClpError[] = [];
   const settings = await encodeSettingsOf(
@@ -124,7 +131,7 @@ export async function compressInBlocks(
     options.onError ?? ((error) => failures.push(error)),
   );
   options.signal?.throwIfAborted();
-  const destination = await openDestination(checkPath('the archive', archive), {
+  const destination = await openDestination(archive, {
     mode: writeModeOf(options),
     remedy: 'use --append to add to it, or --force to replace it',
     signal: options.signal,

@@ -6,20 +6,17 @@ import { Doubts } from '../input/doubts';
 import { checkInputs, type ReadOptions } from '../input/reading';
 import type { Input } from '../input/source';
 import { Sources } from '../input/sources';
+import type { FileStats } from '../input/walk';
 import { checkIrKind, IrEncoder, type IrInput, type IrOptions } from '../ir/encoder';
-import { IR_SUFFIX, refuseUpstreamFile } from '../ir/names';
+import { IR_SUFFIX } from '../ir/names';
 import { encodeName } from '../names';
 import { EFFORTS, native } from '../native';
 import { checkChoice, checkPath, invalid } from '../options';
-import { openFile } from '../storage/byte-source';
-import { listStore } from '../storage/store';
-import { isUrl } from '../storage/url';
 import { isWritable, writeAll } from '../storage/writable';
-import { Collection } from './collection';
+import { type ArchiveLocation, Collection } from './collection';
+import { groupInputs } from './convert-inputs';
 import { type Destination, openDestination } from './destination';
 import { encodeAll, encodeSettingsOf } from './encode';
-import { isArchive } from './layout';
-import { refuseUpstreamDirectory } from './listing';
 import type { StoredBlock } from './reader';
 import { ReplacedLines } from './search/replaced-lines';
 
@@ -36,32 +33,8 @@ export interface ConvertResult {
   bytes: number;
 }
 
-async function holdsRemoteArchives(url: string, signal: AbortSignal | undefined): Promise<boolean> {
-  const session = new (await import('../storage/remote/session')).RemoteSession();
-  if (await session.isPrefix(url, signal))
-    return (await session.listStore(url, true, signal)).length > 0;
-  return isArchive(await (await session.open(url, undefined, signal)).read(0, 8));
-}
-
-async function holdsArchives(input: Input, signal: AbortSignal | undefined): Promise<boolean> {
-  if (typeof input === 'string' && isUrl(input)) return holdsRemoteArchives(input, signal);
-  if (input instanceof Uint8Array) return isArchive(Buffer.from(input.subarray(0, 8)));
-  const stats =
-    typeof input === 'string' ? await stat(encodeName(input)).catch(() => undefined) : undefined;
-  if (typeof input !== 'string' || !stats) return false;
-  if (stats.isDirectory()) {
-    if ((await listStore(input)).length > 0) return true;
-    await refuseUpstreamDirectory(input);
-  }
-  if (!stats.isFile()) return false;
-  const source = await openFile(input);
-  const start = await source.read(0, 8).finally(() => source.close());
-  refuseUpstreamFile(input, start);
-  return isArchive(start);
-}
-
 async function* storedBlocks(
-  location: string | Uint8Array,
+  location: ArchiveLocation,
   options: ConvertOptions,
 ): AsyncGenerator<IrInput & { block?: StoredBlock }> {
   const opened = await Collection.open(location, { signal: options.signal });
@@ -83,6 +56,7 @@ async function* storedBlocks(
 async function* blocksOfLogs(
   input: Input,
   options: ConvertOptions,
+  skips: (path: string, stats: FileStats) => boolean,
 ): AsyncGenerator<IrInput & { block?: StoredBlock }> {
   const {
     onError = (error) => {
@@ -93,10 +67,13 @@ async function* blocksOfLogs(
   const doubts = new Doubts(settings.onWarning, options.timestampFormat);
   const cutter = native.openWorkers(1);
   try {
-    for await (const [batch, blocks] of encodeAll(new Sources(settings, cutter).of([input]), {
-      ...settings,
-      cutter,
-    })) {
+    for await (const [batch, blocks] of encodeAll(
+      new Sources({ ...settings, skips }, cutter).of([input]),
+      {
+        ...settings,
+        cutter,
+      },
+    )) {
       for (const block of blocks) doubts.take(batch, block.sources);
       yield* blocks;
     }
@@ -130,10 +107,13 @@ export async function convert(
     return { bytes: frame };
   };
   async function* frames(): AsyncGenerator<{ bytes: Buffer }> {
-    for (const one of inputs) {
-      const blocks = (await holdsArchives(one, options.signal))
-        ? storedBlocks(one as string | Uint8Array, options)
-        : blocksOfLogs(one, options);
+    const isOutput = (path: string, stats: FileStats): boolean =>
+      destination?.holds(path, stats, []) ?? false;
+    for (const group of await groupInputs(inputs, { ...options, isOutput })) {
+      const blocks =
+        'archives' in group
+          ? storedBlocks(group.archives, options)
+          : blocksOfLogs(group.logs, options, isOutput);
       for await (const { block, ...content } of blocks) {
         const job = encoder.run(encoder.step(content));
         yield counted(await (block?.run(job) ?? job));

@@ -2,7 +2,7 @@
 import { ClpError } from '../errors';
 import type { KnownFiles } from '../input/known-files';
 import type { FileStats } from '../input/walk';
-import { isS3, isUrl, withoutSecrets } from '../storage/url';
+import { isS3, isUrl, refuseOtherScheme, withoutSecrets } from '../storage/url';
 import { LocalDestination } from './local-destination';
 import type { ArchiveReader } from './reader';
 
@@ -39,7 +39,7 @@ export async function openDestination(
   options: DestinationOptions,
 ): Promise<Destination> {
   if (isS3(target)) return (await import('./s3-destination')).S3Destination.open(target, options);
-  if (!isUrl(target)) return LocalDestination.open(target, options);
+  if (!isUrl(target)) return LocalDestination.open(refuseOtherScheme(target), options);
   throw new ClpError(
     'CLP_INVALID_ARGUMENT',
     `${withoutSecrets(target)} can only be read; write to a path, or to s3://bucket/key`,

@@ -1,6 +1,7 @@
 // Saves the intact blocks of a damaged archive into a new one.
 import { stat } from 'node:fs/promises';
 import { attempt, ClpError, codeOf } from '../errors';
+import { isBareIr, isZstd } from '../ir/names';
 import { encodeName } from '../names';
 import { native, type Workers } from '../native';
 import { checkPath, invalid, type TaskOptions } from '../options';
@@ -91,6 +92,12 @@ async function save(
     saved.blocks++;
     saved.events += sumOf(kept.entry.sources, 'events');
   }
+  const start = await source.read(0, 4);
+  if (saved.blocks === 0 && (isBareIr(start) || isZstd(start)))
+    throw new ClpError(
+      'CLP_NOT_ARCHIVE',
+      `${source.name} is no clp archive. To save the whole events of an IR stream, run "clp compress NEW.clp STREAM --allow-incomplete"`,
+    );
   if (saved.blocks === 0)
     throw new ClpError(
       'CLP_DAMAGED',

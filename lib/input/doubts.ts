@@ -1,5 +1,6 @@
 // Warns of sources that may have been misread, once for each source and doubt.
 import type { SourceSummary } from '../native';
+import { ARCHIVE_SUFFIX } from '../storage/store';
 import type { TextBatch } from './batcher';
 import type { InputSource } from './source';
 
@@ -19,7 +20,13 @@ export class Doubts {
       const { source } = batch.parts[index];
       this.#sawText = true;
       this.#sawFormat ||= timeFormat === this.format;
-      if (!utf8 && !source.packed) {
+      if (!utf8 && !source.packed && source.name.endsWith(ARCHIVE_SUFFIX)) {
+        this.#say(
+          source,
+          'encoding',
+          'is stored exactly, but if it is an archive, its events cannot be searched there. To add it to a store, copy it in',
+        );
+      } else if (!utf8 && !source.packed) {
         this.#say(
           source,
           'encoding',

@@ -9,7 +9,7 @@ import {
   type SourceSummary,
   type ZstdStream,
 } from '../native';
-import { isZstd } from './names';
+import { isZstd, mayBeginBareIr } from './names';
 import { damagedStream, readPreamble } from './preamble';
 
 /** Each step needs a turn of the event loop, which a reader of events seldom gives. */
@@ -29,7 +29,11 @@ export class IrDecoder {
   #reader: IrReader | undefined;
   #begun = false;
   #preamble: Buffer = Buffer.alloc(0);
-  #preambleBytes = 0;
+  /** No stream is open. */
+  #between = true;
+  /** The bare bytes so far, and where among them the packets of the latest stream begin. */
+  #fed = 0;
+  #packetsAt = 0;
 
   constructor(private readonly name: string) {}
 
@@ -93,22 +97,48 @@ export class IrDecoder {
     native.closeWorkers(this.#workers);
   }
 
+  /** A logger that appends to its file, and cat, put one stream after another. */
   async #decode(piece: Buffer): Promise<void> {
-    if (!this.#reader) {
-      this.#preamble = Buffer.concat([this.#preamble, piece]);
-      const found = readPreamble(this.name, this.#preamble);
-      if (!found) return;
-      this.#reader = native.openIrReader(found.form);
-      piece = this.#preamble.subarray((this.#preambleBytes = found.size));
+    this.#fed += piece.length;
+    while (!this.fault) {
+      if (this.#reader && !this.#between) await this.#readPackets(this.#reader, piece);
+      else this.#preamble = Buffer.concat([this.#preamble, piece]);
+      if (!this.#between || !this.#beginStream()) return;
+      [piece, this.#preamble] = [this.#preamble, Buffer.alloc(0)];
     }
-    const step = await native.readIr(this.#workers, this.#reader, piece).catch((error: unknown) => {
+  }
+
+  /** Takes the preamble out of what has come since the last stream, if all of it has. */
+  #beginStream(): boolean {
+    if (this.#reader) {
+      // As the format says, whatever else follows an end marker is not read.
+      this.#preamble = this.#preamble.subarray(0, mayBeginBareIr(this.#preamble) ? undefined : 4);
+      this.ended = this.#preamble.length === 0 || !mayBeginBareIr(this.#preamble);
+      if (this.ended) return false;
+    }
+    const found = readPreamble(this.name, this.#preamble);
+    if (!found) return false;
+    if (this.#reader) native.restartIrReader(this.#reader, found.form);
+    else this.#reader = native.openIrReader(found.form);
+    this.#preamble = this.#preamble.subarray(found.size);
+    [this.#packetsAt, this.#between] = [this.#fed - this.#preamble.length, false];
+    return true;
+  }
+
+  async #readPackets(reader: IrReader, piece: Buffer): Promise<void> {
+    const step = await native.readIr(this.#workers, reader, piece).catch((error: unknown) => {
       throw nativeError(error);
     });
     [this.heldBytes, this.wholeBytes, this.ended] = [
       step.heldBytes,
-      this.#preambleBytes + step.wholeBytes,
+      this.#packetsAt + step.wholeBytes,
       step.ended,
     ];
+    this.#between = step.ended;
+    if (step.ended)
+      this.#preamble = Buffer.from(
+        piece.subarray(piece.length - (this.#fed - this.wholeBytes - 1)),
+      );
     if (step.fault !== undefined)
       this.fault = damagedStream(this.name, `after ${this.wholeBytes} bytes, ${step.fault}`);
   }

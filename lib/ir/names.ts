@@ -8,6 +8,8 @@ export const LIVE_IR_SUFFIX = `.live${IR_SUFFIX}`;
 const magicOf = (start: Buffer): string => start.toString('hex', 0, 4);
 
 export const isBareIr = (start: Buffer): boolean => /^fd2fb5(?:29|30)$/.test(magicOf(start));
+export const mayBeginBareIr = (start: Buffer): boolean =>
+  isBareIr(start) || (start.length < 4 && 'fd2fb5'.startsWith(magicOf(start)));
 export const isZstd = (start: Buffer): boolean => /^(?:28b52ffd|5.2a4d18)$/.test(magicOf(start));
 
 /** The name of the log in a stream. */

@@ -13,25 +13,33 @@ namespace {
 struct IrReader {
   static constexpr napi_type_tag kTag = {0x636c702d6e6f6465, 8};
 
-  explicit IrReader(ir::StreamForm form) : stream(std::move(form)) {}
+  explicit IrReader(ir::StreamForm form)
+      : stream(std::make_unique<ir::StreamReader>(std::move(form))) {}
 
-  ir::StreamReader stream;
+  std::unique_ptr<ir::StreamReader> stream;
   EventList list;
 };
 
+ir::StreamForm toForm(const Napi::Value& value) {
+  const auto form = value.As<Napi::Object>();
+  return {form.Get("eightByte").ToBoolean(), form.Get("keyValue").ToBoolean(),
+          toInt64(form.Get("referenceTime")), ifDefined(form.Get("zone"), toZone).value_or(Zone())};
+}
+
 Napi::Value openIrReader(const Napi::CallbackInfo& info) {
-  const auto form = info[0].As<Napi::Object>();
-  return wrap(info.Env(), std::make_shared<IrReader>(ir::StreamForm{
-                              form.Get("eightByte").ToBoolean(), form.Get("keyValue").ToBoolean(),
-                              toInt64(form.Get("referenceTime")),
-                              ifDefined(form.Get("zone"), toZone).value_or(Zone())}));
+  return wrap(info.Env(), std::make_shared<IrReader>(toForm(info[0])));
+}
+
+Napi::Value restartIrReader(const Napi::CallbackInfo& info) {
+  unwrap<IrReader>(info[0])->stream = std::make_unique<ir::StreamReader>(toForm(info[1]));
+  return info.Env().Undefined();
 }
 
 Napi::Value readIr(const Napi::CallbackInfo& info) {
   const auto work = [reader = unwrap<IrReader>(info[1]), bytes = viewOf(info[2])]() -> Finish {
     std::optional<std::string> fault;
     try {
-      reader->stream.read(bytes, reader->list);
+      reader->stream->read(bytes, reader->list);
     } catch (const Error& error) {
       fault = error.what();
     }
@@ -40,8 +48,8 @@ Napi::Value readIr(const Napi::CallbackInfo& info) {
       Napi::Object result = Napi::Object::New(env);
       result.Set("heldBytes", list.text.size() + list.attributes.size() +
                                   list.events.size() * sizeof(GivenEvent));
-      result.Set("wholeBytes", reader->stream.wholeBytes());
-      result.Set("ended", reader->stream.ended());
+      result.Set("wholeBytes", reader->stream->wholeBytes());
+      result.Set("ended", reader->stream->ended());
       if (fault) result.Set("fault", *fault);
       return result;
     };
@@ -160,6 +168,7 @@ Napi::Value packZstd(const Napi::CallbackInfo& info) {
 
 void defineIr(Napi::Object exports) {
   define(exports, "openIrReader", openIrReader);
+  define(exports, "restartIrReader", restartIrReader);
   define(exports, "readIr", readIr);
   define(exports, "takeIrBlocks", takeIrBlocks);
   define(exports, "closeIrReader", closeIrReader);

@@ -3,7 +3,7 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const { basename } = require('node:path');
 const { test } = require('node:test');
-const { compact, createWriter, openArchive } = require('../..');
+const { compact, convert, createWriter, openArchive } = require('../..');
 const { clp, useBucket } = require('../support/s3');
 const { collect, Workspace } = require('../support/workspace');
 const { archivesIn, eventually, messagesIn, numbered, watch } = require('../support/writers');
@@ -39,6 +39,7 @@ for (const format of ['archive', 'ir']) {
     assert.equal(await numbersIn(upload), '01');
     assert.equal(await numbersIn([upload, store]), '012');
     assert.equal(await numbersIn([store, upload]), '012');
+    assert.equal((await convert([upload, store], `${store}.clp.zst`)).events, 3);
     await writer.close();
     assert.equal(await numbersIn(upload), '012');
     assert.equal(bucket.requests.filter(({ method }) => method === 'PUT').length, 3);
@@ -139,7 +140,7 @@ test('an archive that is uploaded and deleted during a search is still found', a
 
 test('a writer takes only a directory as its store, and only S3 to upload to', async (t) => {
   const store = new Workspace(t).path('store');
-  await assert.rejects(createWriter('s3://logs/a/'), { message: /local directory.*--upload/ });
+  await assert.rejects(createWriter('s3://logs/a/'), { message: /local path.*--upload/ });
   await assert.rejects(createWriter(store, { upload: '/backup' }), {
     message: /^upload must be s3:/,
   });

@@ -330,3 +330,29 @@ test("upstream's archives get a message that says how to bring them over", (t) =
     }
   }
 });
+
+test('streams that follow one another in a file are all read', async (t) => {
+  const space = new Workspace(t, { 'a.log': timedLines(0, 3), 'b.log': '{"n":1}\n' });
+  for (const name of ['a', 'b'])
+    await convert(space.path(`${name}.log`), space.path(`${name}.clp.zst`));
+  const [a, b] = ['a', 'b'].map((name) => space.read(`${name}.clp.zst`, null));
+  const expected = await messagesIn(['a', 'b', 'a'].map((name) => space.path(`${name}.clp.zst`)));
+  assert.deepEqual(await messagesIn(Buffer.concat([a, b, a])), expected);
+  const [bareA, bareB] = [a, b].map((bytes) => zstd.decompress(bytes));
+  const bare = Buffer.concat([bareA, bareB, bareA]);
+  async function* byteByByte() {
+    for (const byte of bare) yield Buffer.of(byte);
+  }
+  assert.deepEqual(await messagesIn(await space.store(byteByByte())), expected);
+  await assert.rejects(messagesIn(Buffer.concat([bareA, bareB.subarray(0, 2)])), {
+    code: 'CLP_INCOMPLETE',
+  });
+});
+
+test('convert leaves its own output out of a directory, and tells of logs in a store', async (t) => {
+  const space = new Workspace(t, { 'logs/a.log': timedLines(0, 3) });
+  await convert(space.path('logs'), space.path('logs/out.clp.zst'));
+  space.write('logs/a.log', timedLines(0, 4));
+  assert.match(space.clp('convert', '-f', 'logs', 'logs/out.clp.zst').stdout, /: 4 events/);
+  assert.match(space.clp('convert', 'logs', 'b.clp.zst').stderr, /read as a store.*other files/);
+});

@@ -192,7 +192,7 @@ test('a missing bucket, key, permission or credential is named', async (t) => {
     message: /^an S3 URL must be(?!.*secret)/,
   });
   await assert.rejects(decompress('a.clp', 's3://logs/out/'), {
-    message: /must be a local directory/,
+    message: /must be a local path/,
   });
   bucket.fault = () => 'deny';
   await assert.rejects(openArchive('s3://logs/a.clp'), {

@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { refuseUrl } from '../../storage/url';
 import { ClpError, ifPresent, ioError } from '../../errors';
 import { encodeName } from '../../names';
 import type { StoreWriter } from '../writer';
@@ -46,6 +47,7 @@ export async function followFiles(
   given: readonly string[],
   { signal: stop, onWarning }: { signal: AbortSignal; onWarning: (message: string) => void },
 ): Promise<void> {
+  for (const path of given) refuseUrl('a file to follow', path, 'store it with "clp compress"');
   const distinct = [...new Map(given.map((path) => [resolve(path), path])).values()];
   const paths = distinct.filter((path) => !distinct.some((other) => isRotatedFrom(other, path)));
   const failure = new AbortController();

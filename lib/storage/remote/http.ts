@@ -9,7 +9,8 @@ const MAX_REDIRECTS = 10;
 
 function parse(text: string, base?: URL): URL {
   // The parser's own error would repeat the secrets.
-  if (!URL.canParse(text, base?.href)) throw new Error('it is not a valid URL');
+  if (!URL.canParse(text, base?.href))
+    throw new Error('it is not a valid URL. In a password, / ? # and @ have to be percent-encoded');
   const url = new URL(text, base);
   if (url.protocol !== 'https:' && (url.protocol !== 'http:' || base?.protocol === 'https:'))
     throw new Error(`it leads to ${withoutSecrets(url.origin)}, which is not https`);

@@ -108,7 +108,7 @@ function explainRefusal(
 ): string {
   if (!isS3(name)) {
     const expired = status === 401 || status === 403;
-    return `the server says ${message}${expired ? '. If the URL is signed, it may have expired' : ''}`;
+    return `the server says ${message}${expired ? '. Check its password, or whether its signature may have expired' : ''}`;
   }
   const { bucket, key } = parseS3(name);
   if (reason === 'NoSuchBucket') return `there is no bucket ${bucket}`;
@@ -135,6 +135,8 @@ export function failureOf(
     why = `there are no usable AWS credentials (${why}). Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE`;
   else if (isS3(name) && ['ENOTFOUND', 'ECONNREFUSED'].includes(codeOf(error) ?? ''))
     why += '. Check the network, AWS_ENDPOINT_URL and AWS_REGION';
+  else if (codeOf(error) === 'ERR_INVALID_URL')
+    why = 'the endpoint is no URL. Check AWS_ENDPOINT_URL, as in http://minio:9000';
   const missing = error instanceof Refusal && error.status === 404;
   return new ClpError(missing ? 'CLP_NOT_FOUND' : 'CLP_IO', `cannot ${action} ${name}: ${why}`);
 }
