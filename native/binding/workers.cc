@@ -1,6 +1,7 @@
 #include "binding/workers.h"
 
 #include "binding/convert.h"
+#include "format/memory.h"
 
 namespace clp::binding {
 
@@ -79,6 +80,7 @@ Napi::Promise Workers::run(Work work, const Napi::Value& buffer) {
 }
 
 void Workers::serve() {
+  prepareHeap();
   std::unique_lock lock(mutex_);
   for (;;) {
     ++idle_;

@@ -48,8 +48,14 @@ void setStamp(int64_t min, int64_t max, Column& column) {
 template <class ScanAll>
 std::vector<EncodedBlock> BlockEncoder::encodeBest(std::string_view text,
                                                    const EncodeOptions& options, ScanAll scan_all) {
-  constexpr std::array<Settings, 3> kSettings = {{{1, 1, 3, 0}, {6, 6, 3, 48}, {19, 19, 15, 4}}};
-  settings_ = kSettings[static_cast<size_t>(options.effort)];
+  constexpr std::array<Settings, 3> kSettings = {
+      {{1, 1, 1, 3, 0}, {6, 6, 6, 3, 48}, {19, 19, 19, 15, 4}}};
+  // The lower levels make a large block 5% larger, in 20% less time. A small one takes little
+  // anyway.
+  constexpr Settings kForLargeBlocks = {3, 6, 1, 3, 48};
+  constexpr size_t kLargeBlock = size_t{8} << 20;
+  const bool large = options.effort == Effort::kDefault && text.size() >= kLargeBlock;
+  settings_ = large ? kForLargeBlocks : kSettings[static_cast<size_t>(options.effort)];
   std::vector<EncodedBlock> blocks;
   if (text.empty()) return blocks;
   const Content content = contentOf(text);
@@ -93,7 +99,7 @@ std::vector<EncodedBlock> BlockEncoder::encode(const GivenEvents& given,
 }
 
 EncodedBlock BlockEncoder::encodeForSearch(GivenEvents given, size_t sources, std::string schema) {
-  settings_ = {kUnpacked, kUnpacked, kUnpacked, 0};
+  settings_ = {kUnpacked, kUnpacked, kUnpacked, kUnpacked, 0};
   scan_options_ = {true, true, {}, false};
   std::vector<GivenSource> plain(sources);
   scanner_.scanGiven(given, plain, scan_options_);
@@ -162,7 +168,9 @@ EncodedBlock BlockEncoder::encodeRows(Head& head) {
 
   EncodedBlock encoded;
   body_.finish(settings_.body_level, head, encoded.body);
-  writeHead(head, settings_.head_level, encoded.head);
+  const size_t strings = head.literals.text().size() + head.words.text().size();
+  const bool heavy = strings > 8 * encoded.body.size();
+  writeHead(head, heavy ? settings_.heavy_head_level : settings_.head_level, encoded.head);
   encoded.sources = block_.sources;
   if (mayHaveTextFields()) block_.key_prefixes.addAny();
   encoded.key_prefixes = block_.key_prefixes.list();

@@ -50,6 +50,8 @@ class BlockEncoder {
  private:
   struct Settings {
     int head_level;
+    /// For a head that will be most of its block.
+    int heavy_head_level;
     int body_level;
     int text_level;
     unsigned sample_spacing;

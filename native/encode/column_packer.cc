@@ -87,6 +87,24 @@ bool ColumnPacker::index(std::span<const uint64_t> codes, size_t max_entries) {
   return true;
 }
 
+/// The same for words, whose codes are small enough to be places in an array.
+void ColumnPacker::indexWords(std::span<const uint64_t> codes, uint64_t all_bits,
+                              PodVector<uint32_t>& table) {
+  if (word_indexes_.size() <= all_bits) word_indexes_.resize(2 * all_bits, 0);
+  uint32_t* const known = word_indexes_.data();
+  indexes_.resize(codes.size());
+  uint64_t* out = indexes_.data();
+  const size_t first = table.size();
+  for (const uint64_t code : codes) {
+    *out++ = known[code];
+    if ((known[code] | static_cast<uint32_t>(code == 0)) != 0) continue;
+    out[-1] = 1;
+    table.push(static_cast<uint32_t>(unzigzag(code - 1)));
+    known[code] = static_cast<uint32_t>(table.size() - first + 1);
+  }
+  for (const uint32_t word : std::span(table).subspan(first)) known[zigzag(word) + 1] = 0;
+}
+
 void ColumnPacker::pack(std::span<uint64_t> codes, int level, Column& column, BodyWriter& body,
                         PodVector<uint32_t>& word_tables) {
   const bool words = column.type == SlotType::kWord;
@@ -98,8 +116,10 @@ void ColumnPacker::pack(std::span<uint64_t> codes, int level, Column& column, Bo
 
   Estimate chosen{Codec::kVarint, 0};
   if (words) {
-    index(codes, SIZE_MAX);
-    if (entries_.size() >= 128) chosen = estimate(indexes_);
+    column.first_entry = static_cast<uint32_t>(word_tables.size());
+    indexWords(codes, all_bits, word_tables);
+    column.entry_count = static_cast<uint32_t>(word_tables.size() - column.first_entry);
+    if (column.entry_count >= 127) chosen = estimate(indexes_);
   } else if (all_bits >= 128 && codes.size() >= kValuesForTrial) {
     chosen = estimate(codes);
     if (all_bits >= 256 && chosen.bits > 2 * codes.size() && index(codes, codes.size() / 8)) {
@@ -108,13 +128,13 @@ void ColumnPacker::pack(std::span<uint64_t> codes, int level, Column& column, Bo
         indexed.bits += bitWidth(zigzag(entries_[i] - entries_[i - 1])) + 3;
       }
       column.indexed = indexed.bits + 32 < chosen.bits;
-      if (column.indexed) chosen = indexed;
+      if (column.indexed) {
+        chosen = indexed;
+        column.entry_count = entries_.size() - 1;
+      }
     }
   }
-  if (column.indexed) {
-    column.entry_count = entries_.size() - 1;
-    codes = indexes_;
-  }
+  if (column.indexed) codes = indexes_;
 
   column.codec = chosen.codec;
   bytes_.clear();
@@ -129,15 +149,10 @@ void ColumnPacker::pack(std::span<uint64_t> codes, int level, Column& column, Bo
   column.codes = body.add(view(bytes_), kind, level);
   column.extra_bits = body.add(view(extra_bits_), PartKind::kNoise, level);
 
+  if (words) return;
   bytes_.clear();
-  column.first_entry = static_cast<uint32_t>(word_tables.size());
-  for (uint32_t i = 1; i <= column.entry_count; ++i) {
-    if (words) {
-      word_tables.push(static_cast<uint32_t>(unzigzag(entries_[i] - 1)));
-    } else {
-      putVarint(bytes_, zigzag(entries_[i] - entries_[i - 1]));
-    }
-  }
+  for (uint32_t i = 1; i <= column.entry_count; ++i)
+    putVarint(bytes_, zigzag(entries_[i] - entries_[i - 1]));
   column.entries = body.add(view(bytes_), PartKind::kEntries, level);
 }
 

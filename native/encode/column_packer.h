@@ -24,8 +24,11 @@ class ColumnPacker {
 
   Estimate estimate(std::span<const uint64_t> codes);
   bool index(std::span<const uint64_t> codes, size_t max_entries);
+  void indexWords(std::span<const uint64_t> codes, uint64_t all_bits, PodVector<uint32_t>& table);
 
   KeyTable entries_;
+  /// All zero between calls.
+  std::vector<uint32_t> word_indexes_;
   PodVector<uint64_t> indexes_;
   PodVector<uint64_t> sample_;
   Bytes packed_;

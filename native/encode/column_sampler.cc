@@ -43,7 +43,7 @@ void ColumnSampler::start(const Head& head, unsigned spacing, PodVector<uint64_t
     }
     const uint32_t count = column.count;
     if (count >= kValuesForNeighbours && spacing != 0) {
-      plan.scouts_left = std::min(bitWidth(count) - 3, 12U);
+      plan.scouts_left = std::min(bitWidth(count) - 4, 12U);
       plan.scout_gap = count / 16 / plan.scouts_left & ~1U;  // even, to meet both halves of pairs
       tracks_[i].wait = 1;
     }
@@ -99,7 +99,7 @@ void ColumnSampler::scout(uint32_t column, uint64_t value) {
   Nearest by_value{alone};
   Nearest by_change{plan.words ? 0 : alone};
   uint32_t near_left = 5;
-  const unsigned reach = head_->columns[column].count >= 512 ? 255 : 64;
+  const unsigned reach = head_->columns[column].count >= 512 ? 96 : 64;
   for (unsigned back = 1; back <= reach; ++back) {
     const uint32_t other = recent_[static_cast<uint8_t>(next_recent_ - back)];
     if (other == column || head_->columns[other].type == SlotType::kText) continue;

@@ -95,14 +95,15 @@ inline Level RowBuilder::levelOf(std::string_view line, std::optional<Level>* ca
   return found.level;
 }
 
-void RowBuilder::addLine(Row& row, LineRole role, EventState& event) {
-  const char* const as_cut = row.skeleton.data();
-  if (schema_ != nullptr && as_cut != nullptr)
-    row.skeleton = lifter_.lift(row.skeleton, schema_, block_.values, row.first_value);
-  const uint32_t id = internSkeleton(row);
+void RowBuilder::addLine(const Row& row, LineRole role, EventState& event) {
+  const size_t values_as_cut = block_.values.size();
+  const uint32_t id = schema_ != nullptr && !row.skeleton.empty()
+                          ? lifter_.lift(row.skeleton, schema_, block_.values, row.first_value)
+                          : internSkeleton(row);
+  countRow(row, id);
   if (role == LineRole::kContinues) return add(row, id, RowTraits(), {});
   if (role == LineRole::kStarts) {
-    const bool shows_all_words = as_cut != nullptr && row.skeleton.data() == as_cut;
+    const bool shows_all_words = !row.skeleton.empty() && block_.values.size() == values_as_cut;
     event.level = levelOf(row.text, shows_all_words ? &block_.skeletons[id].level : nullptr);
     if (event.time && source().time_form.format.empty()) {
       HeaderReader headers(*profile_);
@@ -116,11 +117,12 @@ void RowBuilder::addLine(Row& row, LineRole role, EventState& event) {
   add(row, id, traits, event.time);
 }
 
-void RowBuilder::addRecord(Row row, std::string_view whole, EventState& event) {
+void RowBuilder::addRecord(const Row& row, std::string_view whole, EventState& event) {
   const bool in_one_skeleton = !row.skeleton.empty() && whole.size() <= row.text.size() + 1;
-  if (in_one_skeleton)
-    row.skeleton = lifter_.lift(row.skeleton, nullptr, block_.values, row.first_value);
-  const uint32_t id = internSkeleton(row);
+  const uint32_t id = in_one_skeleton
+                          ? lifter_.lift(row.skeleton, nullptr, block_.values, row.first_value)
+                          : internSkeleton(row);
+  countRow(row, id);
   const uint64_t* values = block_.values.data() + row.first_value;
   RowTraits traits;
   traits.starts_event = true;
@@ -148,7 +150,11 @@ void RowBuilder::addRecord(Row row, std::string_view whole, EventState& event) {
   add(row, id, traits, meaning ? meaning->time : std::nullopt);
 }
 
-void RowBuilder::addRecordLine(const Row& row) { add(row, internSkeleton(row), RowTraits(), {}); }
+void RowBuilder::addRecordLine(const Row& row) {
+  const uint32_t id = internSkeleton(row);
+  countRow(row, id);
+  add(row, id, RowTraits(), {});
+}
 
 void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values) {
   Skeleton& skeleton = block_.skeletons[skeleton_id];
@@ -214,7 +220,10 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
 [[gnu::always_inline]] inline uint32_t RowBuilder::internSkeleton(const Row& row) {
   const std::string_view whole(reinterpret_cast<const char*>(&kVerbatimSkeleton),
                                sizeof kVerbatimSkeleton.tags);
-  const uint32_t id = block_.skeleton_texts.intern(row.skeleton.empty() ? whole : row.skeleton);
+  return block_.skeleton_texts.intern(row.skeleton.empty() ? whole : row.skeleton);
+}
+
+[[gnu::always_inline]] inline void RowBuilder::countRow(const Row& row, uint32_t id) {
   const uint64_t* values = block_.values.data() + row.first_value;
   const auto count = static_cast<uint32_t>(block_.values.size() - row.first_value);
   if (id == block_.skeletons.size()) {
@@ -227,7 +236,6 @@ void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const 
   ++skeleton.rows;
   SlotValues* slots = block_.slots.data() + skeleton.first_slot;
   for (uint32_t i = 0; i < count; ++i) slots[i].changed_bits |= slots[i].first ^ values[i];
-  return id;
 }
 
 inline Variant& RowBuilder::variantOf(uint32_t skeleton_id, RowTraits traits,

@@ -39,14 +39,16 @@ class RowBuilder {
   Row verbatim(std::string_view text, bool ends_line);
 
   /// Adds a line to the last run. A line that starts an event gives `event` its level.
-  void addLine(Row& row, LineRole role, EventState& event);
+  void addLine(const Row& row, LineRole role, EventState& event);
   /// Adds the first row of what may be a record. `whole` is the record, with any further lines.
-  void addRecord(Row row, std::string_view whole, EventState& event);
+  void addRecord(const Row& row, std::string_view whole, EventState& event);
   /// Adds a later row of a record.
   void addRecordLine(const Row& row);
 
  private:
   uint32_t internSkeleton(const Row& row);
+  /// Notes the row's values in its skeleton, which may be new.
+  void countRow(const Row& row, uint32_t id);
   /// `cache` is that of the row's skeleton, or null if that does not settle the level.
   Level levelOf(std::string_view line, std::optional<Level>* cache);
   void studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values);
@@ -58,7 +60,7 @@ class RowBuilder {
   const SourceProfile* profile_ = nullptr;
   const Schema* schema_ = nullptr;
   RecordReader records_;
-  StringLifter lifter_{block_.words};
+  StringLifter lifter_{block_.words, block_.skeleton_texts};
   Bytes template_text_;
   Bytes unwrapped_;
   std::vector<SlotKind> kinds_;

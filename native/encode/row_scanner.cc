@@ -112,7 +112,7 @@ bool RowScanner::scanChunk(std::string_view& rest, EventSplitter& splitter,
       }
     }
     const bool full = builder_.full() && (!tied_ || atLastRow());
-    Row row = cutRow(begin, end, rest, profile);
+    const Row row = cutRow(begin, end, rest, profile);
     const LineRole role =
         tokenized_ ? splitter.take(row.text, tokenizer_.firstStamp()) : splitter.take(row.text);
     if (role != LineRole::kContinues && full) {

@@ -14,6 +14,8 @@ constexpr uint32_t kNamesToLift = 512;
 /// A longer string is rather a message or a document, which its template predicts.
 constexpr size_t kMaxLiftedSize = 200;
 constexpr size_t kMaxLiftedInRow = 4096;
+/// A longer record is mostly one of a kind, so that studying it gains nothing.
+constexpr size_t kMaxStudiedSize = size_t{16} << 10;
 constexpr size_t kCacheBytes = size_t{4} << 20;
 
 }  // namespace
@@ -36,19 +38,17 @@ void StringLifter::reset() {
   counted_strings_.clear();
 }
 
-std::string_view StringLifter::lift(std::string_view skeleton, const Schema* schema,
-                                    PodVector<uint64_t>& values, size_t first_value) {
+uint32_t StringLifter::lift(std::string_view skeleton, const Schema* schema,
+                            PodVector<uint64_t>& values, size_t first_value) {
+  if (schema == nullptr && skeleton.size() > kMaxStudiedSize) return skeletons_.intern(skeleton);
   if (results_.empty() || originals_.bytes() > kCacheBytes) {
     originals_.clear();
     results_.clear();
     lifted_.clear();
-    rewritten_.clear();
   }
   const uint32_t id = originals_.intern(skeleton);
   if (id == results_.size()) results_.push_back(study(skeleton, schema));
   const Result result = results_[id];
-  if (result.word_count == 0) return skeleton;
-
   size_t end = values.size() - first_value;
   values.commit(values.room(result.word_count) + result.word_count);
   uint64_t* row = values.data() + first_value;
@@ -57,7 +57,7 @@ std::string_view StringLifter::lift(std::string_view skeleton, const Schema* sch
     for (; end > after; --end) row[end - 1 + left] = row[end - 1];
     row[after + left - 1] = word;
   }
-  return rewritten_[result.skeleton];
+  return result.skeleton;
 }
 
 StringLifter::Result StringLifter::study(std::string_view skeleton, const Schema* schema) {
@@ -70,7 +70,7 @@ StringLifter::Result StringLifter::study(std::string_view skeleton, const Schema
   if (schema != nullptr) chooseBySchema(*schema);
   if ((schema == nullptr && !scanRecord(view(text_), JsonText::kTemplate, *this)) ||
       strings_.empty())
-    return {};
+    return {0, 0, skeletons_.intern(skeleton)};
 
   const auto first_word = static_cast<uint32_t>(lifted_.size());
   char* out = skeleton_.room(skeleton.size() + strings_.size() * sizeof(uint32_t));
@@ -91,7 +91,7 @@ StringLifter::Result StringLifter::study(std::string_view skeleton, const Schema
   }
   put_up_to(text_.end(), SlotKind::end());
   return {first_word, static_cast<uint32_t>(strings_.size()),
-          rewritten_.intern({skeleton_.data(), out})};
+          skeletons_.intern({skeleton_.data(), out})};
 }
 
 /// The rules run once for each skeleton, with one digit for each slot. That may miss a variable,

@@ -17,16 +17,16 @@ void appendSkeletonText(std::string_view skeleton, Bytes& text, std::vector<Slot
 
 class StringLifter : public JsonVisitor {
  public:
-  /// Lifted strings are numbered in `words`, which must outlive this.
-  explicit StringLifter(StringTable& words) : words_(words) {}
+  /// What it makes is numbered in these tables, which must outlive this.
+  StringLifter(StringTable& words, StringTable& skeletons) : words_(words), skeletons_(skeletons) {}
 
   void reset();
 
   /// Takes the skeleton of text that has a schema, or with null, of what may be a record. Its
-  /// values are those from `first_value` on. Adds the lifted words to them, and returns the new
-  /// skeleton, which is valid until the next call.
-  std::string_view lift(std::string_view skeleton, const Schema* schema,
-                        PodVector<uint64_t>& values, size_t first_value);
+  /// values are those from `first_value` on, and gain the lifted words. Returns the number of the
+  /// new skeleton.
+  uint32_t lift(std::string_view skeleton, const Schema* schema, PodVector<uint64_t>& values,
+                size_t first_value);
 
   // For the scanner.
   bool key(std::string_view key);
@@ -55,11 +55,11 @@ class StringLifter : public JsonVisitor {
   void chooseBySchema(const Schema& schema);
 
   StringTable& words_;
+  StringTable& skeletons_;
   /// A cache, by the tokenizer's skeleton.
   StringTable originals_;
   std::vector<Result> results_;
   std::vector<Lifted> lifted_;
-  StringTable rewritten_;
   /// The number of distinct strings at each path, counted until there are enough.
   KeyTable counted_paths_;
   std::vector<uint32_t> counts_;

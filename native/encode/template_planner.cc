@@ -8,7 +8,7 @@ namespace {
 /// A slot that has held one value in this many rows of its skeleton becomes literal text.
 constexpr uint32_t kRowsToFold = 4;
 /// A group with fewer values does not pay for a column of its own.
-constexpr uint32_t kValuesForColumn = 32;
+constexpr uint32_t kValuesForColumn = 96;
 constexpr size_t kMaxOwnColumns = kMaxColumns / 4;
 
 }  // namespace

@@ -28,6 +28,19 @@ void* orThrow(void* bytes) {
 
 }  // namespace
 
+void prepareHeap() {
+#ifdef CLP_GLIBC_HEAP
+  // glibc grows the heap for these, and keeps it so when they are freed (binding/addon.cc).
+  constexpr size_t kPiece = size_t{11} << 20;
+  const std::array pieces = {static_cast<char*>(std::malloc(kPiece)),
+                             static_cast<char*>(std::malloc(kPiece))};
+  const bool adjoin = pieces[0] != nullptr && pieces[1] > pieces[0] &&
+                      pieces[1] - pieces[0] < std::ptrdiff_t{kPiece + 4096};
+  if (adjoin) preferHugePages({pieces[0], 2 * kPiece});
+  for (char* piece : pieces) std::free(piece);
+#endif
+}
+
 void releaseFreedMemory() {
 #ifdef CLP_GLIBC_HEAP
   malloc_trim(0);
@@ -48,7 +61,7 @@ void releaseFreedMemory() {
 namespace {
 
 constexpr size_t kHugePage = size_t{2} << 20;
-constexpr size_t kMappedFrom = kHugePage;
+constexpr size_t kMappedFrom = 2 * kHugePage;
 
 size_t gapToHugePage(const char* at) { return (0 - reinterpret_cast<uintptr_t>(at)) % kHugePage; }
 

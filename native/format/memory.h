@@ -15,6 +15,9 @@ void freeBytes(void* bytes, size_t size);
 /// A hint for memory that has not been touched yet.
 void preferHugePages(std::span<char> bytes);
 
+/// Gives the same hint for the heap of a new thread, from which all smaller buffers come.
+void prepareHeap();
+
 /// Hands freed memory back to the system, where the allocator would keep it. A new thread
 /// takes over the heap of the last that has ended, so that is the one to call it on.
 void releaseFreedMemory();

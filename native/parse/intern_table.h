@@ -1,6 +1,7 @@
 // Hash tables that number keys in the order of their first appearance.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 
@@ -15,20 +16,35 @@ inline uint64_t mixBits(uint64_t value) {
 
 inline uint64_t combineHashes(uint64_t a, uint64_t b) { return mixBits(mixBits(a) + b); }
 
-/// A quick hash, for tables only. `bytes` must be followed by 16 readable bytes.
+/// Both halves of a product, in one.
+inline uint64_t foldProduct(uint64_t a, uint64_t b) {
+  __extension__ const auto product = static_cast<unsigned __int128>(a) * b;
+  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+}
+
+/// A quick hash, for tables only. `bytes` must be followed by 32 readable bytes.
 inline uint64_t hashPadded(std::string_view bytes) {
+  constexpr uint64_t kSalt = 0xa3b195354a39b70d;
   const char* at = bytes.data();
   size_t left = bytes.size();
-  uint64_t a = left;
+  uint64_t a = left ^ 0x9e3779b97f4a7c15;
   uint64_t b = 0x2545f4914f6cdd1d;
-  for (; left >= 16; left -= 16, at += 16) {
-    a = mixBits(a ^ load<uint64_t>(at));
-    b = mixBits(b ^ load<uint64_t>(at + 8));
+  const auto step = [](const char* from, uint64_t state) {
+    return foldProduct(load<uint64_t>(from) ^ kSalt, load<uint64_t>(from + 8) ^ state);
+  };
+  for (; left >= 32; left -= 32, at += 32) {
+    a = step(at, a);
+    b = step(at + 16, b);
   }
-  const uint64_t mask = (uint64_t{1} << (8 * (left % 8))) - 1;
-  a = mixBits(a ^ (load<uint64_t>(at) & (left >= 8 ? UINT64_MAX : mask)));
-  b ^= load<uint64_t>(at + 8) & (left >= 8 ? mask : 0);
-  return mixBits(a + mixBits(b) * 3);
+  // The rest takes no branch, since its size is hard to foresee.
+  static constexpr std::array<uint64_t, 8> kMasks = {UINT64_MAX, UINT64_MAX, UINT64_MAX,
+                                                     UINT64_MAX};
+  const char* mask = reinterpret_cast<const char*>(kMasks.data()) + 32 - left;
+  const auto word = [&](size_t offset) {
+    return load<uint64_t>(at + offset) & load<uint64_t>(mask + offset);
+  };
+  return mixBits(foldProduct(word(0) ^ kSalt, word(8) ^ a) +
+                 foldProduct(word(16) ^ kSalt, word(24) ^ b));
 }
 
 /// Both must be followed by 8 readable bytes. For short strings it is far quicker than `memcmp`.
@@ -114,7 +130,7 @@ class StringTable {
     starts_.assign(1, 0);
   }
 
-  /// `string` must be followed by 16 readable bytes.
+  /// `string` must be followed by 32 readable bytes.
   uint32_t intern(std::string_view string) {
     const uint32_t id = index_.findOrAdd(
         hashPadded(string), [&](uint32_t old) { return equalPadded((*this)[old], string); });

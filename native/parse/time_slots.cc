@@ -10,7 +10,7 @@ uint32_t TimeSlots::add(const TimeFormat& format) {
   return index;
 }
 
-TimeSlots::Known* TimeSlots::find(std::string_view line, const Stamp& stamp) {
+TimeSlots::Known* TimeSlots::formatFor(std::string_view line, const Stamp& stamp) {
   const FormatKey key = formatKeyOf(line, stamp);
   for (auto at = known_.rbegin(); at != known_.rend(); ++at) {
     if (at->key == key) return &*at;
@@ -37,18 +37,19 @@ TimeSlots::Known* TimeSlots::find(std::string_view line, const Stamp& stamp) {
   return &known_.back();
 }
 
-std::optional<TimeSlot> TimeSlots::slotOf(std::string_view line, const Stamp& stamp, int year) {
+bool TimeSlots::find(std::string_view line, const Stamp& stamp, int year, TimeSlot& slot) {
   const std::optional<int64_t> seconds = stamp.seconds(year);
-  const Known* known = seconds && stamp.canonical() ? find(line, stamp) : nullptr;
-  if (known == nullptr) return {};
+  const Known* known = seconds && stamp.canonical() ? formatFor(line, stamp) : nullptr;
+  if (known == nullptr) return false;
   const uint64_t ticks = asUnsigned(*seconds) * kPowersOfTen[stamp.digits] + stamp.fraction;
+  slot = {{SlotType::kTime, known->format}, ticks};
   if (known->trimmed != kNone) {
     const unsigned missing = formats_[known->trimmed].digits - stamp.digits;
     bool& trimming = trimming_[known->trimmed];
     trimming = stamp.fraction % 10 != 0 && (trimming || missing == 1);
-    if (trimming) return TimeSlot{{SlotType::kTime, known->trimmed}, ticks * kPowersOfTen[missing]};
+    if (trimming) slot = {{SlotType::kTime, known->trimmed}, ticks * kPowersOfTen[missing]};
   }
-  return TimeSlot{{SlotType::kTime, known->format}, ticks};
+  return true;
 }
 
 }  // namespace clp

@@ -20,9 +20,9 @@ class TimeSlots {
   /// Whether the format names its zone. The values of one that does not are local times.
   bool zoned(size_t format) const { return zoned_[format]; }
 
-  /// Empty if printing would not give the stamp's text back, or the block has too many formats. A
+  /// False if printing would not give the stamp's text back, or the block has too many formats. A
   /// date without a year prints the same in any, so `year` only serves to keep values close.
-  std::optional<TimeSlot> slotOf(std::string_view line, const Stamp& stamp, int year);
+  bool find(std::string_view line, const Stamp& stamp, int year, TimeSlot& slot);
 
  private:
   struct Known {
@@ -32,7 +32,7 @@ class TimeSlots {
     uint32_t trimmed = kNone;
   };
 
-  Known* find(std::string_view line, const Stamp& stamp);
+  Known* formatFor(std::string_view line, const Stamp& stamp);
   uint32_t add(const TimeFormat& format);
 
   std::vector<TimeFormat> formats_;

@@ -79,31 +79,39 @@ std::string_view Tokenizer::cut(size_t begin, size_t end, const SourceProfile& p
   const size_t most_slots = line.size() / 2 + 2;
   Output out{skeleton_.room(line.size() + 4 * most_slots), values.room(most_slots), line.data()};
   has_first_stamp_ = false;
-  size_t done = begin;
-  int year = -1;
-  Stamp later_stamp;
-  for (size_t colon = masks_.clocks.nextSet(begin, end); colon < end;
-       colon = masks_.clocks.nextSet(colon + 1, end)) {
-    const bool first = !has_first_stamp_ && colon - begin < kStampReach;
-    Stamp& stamp = first ? first_stamp_ : later_stamp;
-    if (!readStamp(line, colon - begin, profile.order, stamp)) continue;
-    has_first_stamp_ |= first;
-    if (year < 0 && stamp.dated) year = profile.yearOf(stamp);
-    if (begin + stamp.printable_begin < done) continue;
-    const std::optional<TimeSlot> slot = times_.slotOf(line, stamp, year);
-    if (!slot) continue;
-    out = cutSpan(done, begin + stamp.printable_begin, out);
-    out.slot(line.data() + stamp.printable_begin, line.data() + stamp.end, slot->kind, slot->ticks);
-    done = begin + stamp.end;
-    colon = done - 1;
+  year_ = -1;
+  for (size_t done = begin, colon = masks_.clocks.nextSet(begin, end);;) {
+    FoundTime time{end, end, {SlotKind::end(), 0}};
+    while (colon < end && !readTime(begin, line, colon, done, profile, time))
+      colon = masks_.clocks.nextSet(colon + 1, end);
+    cutSpan(done, time.begin, out);
+    if (colon >= end) break;
+    out.slot(text_.data() + time.begin, text_.data() + time.end, time.slot.kind, time.slot.ticks);
+    done = time.end;
+    colon = masks_.clocks.nextSet(done, end);
   }
-  out = cutSpan(done, end, out);
   values.commit(out.value);
   const auto rest = static_cast<size_t>(text_.data() + end - out.literal);
   return {skeleton_.data(), putPiece(out.skeleton, out.literal, rest, SlotKind::end())};
 }
 
-inline Tokenizer::Output Tokenizer::cutSpan(size_t begin, size_t end, Output out) {
+inline bool Tokenizer::readTime(size_t begin, std::string_view line, size_t colon, size_t done,
+                                const SourceProfile& profile, FoundTime& time) {
+  const bool first = !has_first_stamp_ && colon - begin < kStampReach;
+  Stamp& stamp = first ? first_stamp_ : later_stamp_;
+  if (!readStamp(line, colon - begin, profile.order, stamp)) return false;
+  has_first_stamp_ |= first;
+  if (year_ < 0 && stamp.dated) year_ = profile.yearOf(stamp);
+  if (begin + stamp.printable_begin < done || !times_.find(line, stamp, year_, time.slot))
+    return false;
+  time.begin = begin + stamp.printable_begin;
+  time.end = begin + stamp.end;
+  return true;
+}
+
+// These are inlined by force, so that the output stays in registers.
+
+[[gnu::always_inline]] inline void Tokenizer::cutSpan(size_t begin, size_t end, Output& out) {
   const char* text = text_.data();
   for (size_t digit = masks_.digits.nextSet(begin, end); digit < end;) {
     const size_t token_begin = std::max(masks_.tokens.runStart(digit), begin);
@@ -112,26 +120,26 @@ inline Tokenizer::Output Tokenizer::cutSpan(size_t begin, size_t end, Output out
     if (token_begin == digit && masks_.digits.runEnd(digit) == token_end && size < kMaxDigits) {
       out.slot(text + digit, text + token_end, integerKind(text + digit, size),
                parseDigits(text + digit, size));
-    } else {
-      out = cutToken(token_begin, token_end, out);
+    } else if (!splitToken(token_begin, token_end, out)) {
+      putWord(text + token_begin, text + token_end, out);
     }
     digit = masks_.digits.nextSet(token_end, end);
   }
-  return out;
 }
 
-inline Tokenizer::Output Tokenizer::putWord(const char* begin, const char* end, Output out) {
+[[gnu::always_inline]] inline void Tokenizer::putWord(const char* begin, const char* end,
+                                                      Output& out) {
   while (!isAlnum(*begin)) ++begin;
   while (!isAlnum(end[-1])) --end;
   out.slot(begin, end, {SlotType::kWord, 0}, words_.intern({begin, end}));
-  return out;
 }
 
-inline Tokenizer::Output Tokenizer::cutToken(size_t token_begin, size_t token_end, Output out) {
+[[gnu::always_inline]] inline bool Tokenizer::splitToken(size_t token_begin, size_t token_end,
+                                                         Output& out) {
   const char* const begin = text_.data() + token_begin;
   const char* const end = text_.data() + token_end;
   const size_t size = token_end - token_begin;
-  if (size > BitMask::kWindow) return putWord(begin, end, out);
+  if (size > BitMask::kWindow) return false;
   const auto letter_before = [begin](DigitRun run) {
     return run.begin > begin && isLetter(run.begin[-1]);
   };
@@ -152,7 +160,7 @@ inline Tokenizer::Output Tokenizer::cutToken(size_t token_begin, size_t token_en
     if (const std::optional<uint64_t> value = parseHex(hex, hex_end)) {
       const auto width = *hex == '0' ? static_cast<unsigned>(hex_end - hex) : 1;
       out.slot(hex, hex_end, {SlotType::kHex, width}, *value);
-      return out;
+      return true;
     }
   }
   const bool alone = digits == 0;
@@ -161,12 +169,12 @@ inline Tokenizer::Output Tokenizer::cutToken(size_t token_begin, size_t token_en
   if (digits != 0 || (letter_before(last) && letter_after(last)) ||
       (!alone && letter_after(first) && (letter_before(first) || letter_before(last))) ||
       !fitsInteger(first.begin, first.size()) || !fitsInteger(last.begin, last.size())) {
-    return putWord(begin, end, out);
+    return false;
   }
   if (alone) {
     const bool lettered = first.size() != size && isAlnum(*begin) && isAlnum(end[-1]);
     if (lettered && size >= 6 && std::all_of(begin, end, isLowerHex)) {
-      return putWord(begin, end, out);
+      return false;
     }
     put_integer(first);
   } else if (first.end + 1 == last.begin && *first.end == '.' &&
@@ -179,7 +187,7 @@ inline Tokenizer::Output Tokenizer::cutToken(size_t token_begin, size_t token_en
     put_integer(first);
     put_integer(last);
   }
-  return out;
+  return true;
 }
 
 }  // namespace clp

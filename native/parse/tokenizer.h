@@ -53,9 +53,21 @@ class Tokenizer {
     }
   };
 
-  Output cutSpan(size_t begin, size_t end, Output out);
-  Output cutToken(size_t begin, size_t end, Output out);
-  Output putWord(const char* begin, const char* end, Output out);
+  /// A timestamp that can be a slot. Its offsets are in the text.
+  struct FoundTime {
+    size_t begin;
+    size_t end;
+    TimeSlot slot;
+  };
+
+  /// The line starts at `begin`, and has been cut up to `done`. Sets `time` only if it returns
+  /// true.
+  bool readTime(size_t begin, std::string_view line, size_t colon, size_t done,
+                const SourceProfile& profile, FoundTime& time);
+  void cutSpan(size_t begin, size_t end, Output& out);
+  /// Returns false, and writes nothing, if the token is better kept whole.
+  bool splitToken(size_t begin, size_t end, Output& out);
+  void putWord(const char* begin, const char* end, Output& out);
 
   StringTable& words_;
   TimeSlots& times_;
@@ -64,6 +76,9 @@ class Tokenizer {
   Bytes skeleton_;
   Stamp first_stamp_;
   bool has_first_stamp_ = false;
+  Stamp later_stamp_;
+  /// That of the line's first date, or -1.
+  int year_ = -1;
 };
 
 }  // namespace clp

@@ -72,11 +72,11 @@ const Test kStamps("a stamp of any shape that gets a slot prints as it was writt
     Stamp stamp;
     if (round % 100 == 0) slots = {};
     if (!readFirstStamp(line, line.size(), static_cast<DateOrder>(round % 3), stamp)) continue;
-    const std::optional<TimeSlot> slot = slots.slotOf(line, stamp, 2024);
-    if (!slot) continue;
+    TimeSlot slot{SlotKind::end(), 0};
+    if (!slots.find(line, stamp, 2024, slot)) continue;
     std::array<char, 2 * kMaxPrintedValue> text{};
     const char* end =
-        TimePrinter(slots.formats()[slot->kind.shape()]).print(text.data(), slot->ticks);
+        TimePrinter(slots.formats()[slot.kind.shape()]).print(text.data(), slot.ticks);
     checkEqual(std::string_view(text.data(), end),
                line.substr(stamp.printable_begin, stamp.end - stamp.printable_begin), line);
     dated += stamp.dated ? 1 : 0;
