@@ -74,7 +74,9 @@ export interface BlockSources {
 }
 
 export interface OpenedScan {
-  scan: Scan;
+  /** If the head shows that there is no match, and the scan was not to be kept, it has ended with these `stats`. */
+  scan?: Scan;
+  stats?: ScanStats;
   sources: number;
   /** The matches of each source, if the head alone tells. */
   counts?: Uint32Array;
@@ -377,6 +379,7 @@ interface Addon {
     query: NativeQuery,
     head: Buffer,
     sources: BlockSources,
+    kept: boolean,
   ): Promise<OpenedScan>;
   /** Scans the applications' own lines. `wrappers` has an item for each source, as in `Probed`. */
   openUnwrapped(

@@ -151,7 +151,7 @@ class OpenArchive implements Archive {
       ? search.follow(byFields, calledAt)
       : search.hits(byFields)) {
       const chunk = printer.print(hits, search.query.fields);
-      native.free(hits.batch.text);
+      if (chunk !== hits.batch.text) native.free(hits.batch.text);
       yield chunk;
     }
   }

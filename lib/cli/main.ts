@@ -11,7 +11,7 @@ import { defineConvert } from './convert';
 import { defineDecompress } from './decompress';
 import { defineInfo } from './info';
 import { defineIngest } from './ingest';
-import { EXIT_ERROR, fail, hideSecrets, watchOutput } from './output';
+import { EXIT_ERROR, fail, hideSecrets, write } from './output';
 import { defineRepair } from './repair';
 import { defineSearch } from './search';
 import { defineTail } from './tail';
@@ -40,8 +40,9 @@ async function main(): Promise<void> {
     .exitOverride()
     .showHelpAfterError('Add --help to see the usage.')
     .configureOutput({
-      outputError: (text, write) => {
-        write(hideSecrets(text.replace(/^error: /, 'clp: ')));
+      writeOut: (text) => void write(text),
+      outputError: (text, writeError) => {
+        writeError(hideSecrets(text.replace(/^error: /, 'clp: ')));
       },
     })
     .addHelpText(
@@ -57,7 +58,6 @@ Examples:
   // Defining a command takes time, so one that is named in full is the only one.
   const named = COMMANDS.get(words[0]);
   for (const define of named ? [named] : COMMANDS.values()) define(program);
-  watchOutput();
   await program.parseAsync(words, { from: 'user' });
 }
 

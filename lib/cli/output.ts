@@ -1,6 +1,6 @@
 // Standard output, standard error and the exit code.
 import { once } from 'node:events';
-import { createWriteStream, fstatSync } from 'node:fs';
+import { createWriteStream, fstatSync, writeSync } from 'node:fs';
 import { ClpError, codeOf, reasonOf } from '../errors';
 import { encodeName } from '../names';
 import { isUrl, withoutSecrets } from '../storage/url';
@@ -14,7 +14,7 @@ let output: NodeJS.WritableStream | undefined;
 export function standardOutput(): NodeJS.WritableStream {
   output ??= fstatSync(1).isFile()
     ? createWriteStream('', { fd: 1, autoClose: false }).on('error', onOutputError)
-    : process.stdout;
+    : process.stdout.on('error', onOutputError);
   return output;
 }
 
@@ -25,14 +25,25 @@ function onOutputError(error: Error): never {
   process.exit();
 }
 
-export function watchOutput(): void {
-  process.stdout.on('error', onOutputError);
-}
+export const outputIsTerminal = (): boolean =>
+  fstatSync(1).isCharacterDevice() && process.stdout.isTTY;
 
-export async function write(data: string | Buffer): Promise<void> {
+/**
+ * Writes directly for as long as that works, since Node's streams take as long to load as a small search
+ * takes. Returns whether it is done with `data`.
+ */
+export async function write(data: string | Buffer): Promise<boolean> {
+  const bytes = typeof data === 'string' ? encodeName(data) : data;
+  let done = 0;
+  try {
+    while (!output && done < bytes.length) done += writeSync(1, bytes, done);
+  } catch (error) {
+    if (codeOf(error) !== 'EAGAIN') onOutputError(error as Error);
+  }
+  if (done === bytes.length) return true;
   const stream = standardOutput();
-  if (!stream.write(typeof data === 'string' ? encodeName(data) : data))
-    await once(stream, 'drain');
+  if (!stream.write(bytes.subarray(done))) await once(stream, 'drain');
+  return false;
 }
 
 /** A URL may be given in the wrong place, and so come into any message. */

@@ -11,6 +11,7 @@ import {
   threadsOption,
   timezoneOption,
 } from './arguments';
+import { outputIsTerminal } from './output';
 
 export interface SearchFlags {
   regexp?: string[];
@@ -162,7 +163,7 @@ export function addSearchFlags(command: Command, only?: ReadonlySet<string>): Co
 
 export function optionsOf(flags: SearchFlags, text: string[] | undefined): PrintOptions {
   const { NO_COLOR, TERM } = process.env;
-  const wantsColor = process.stdout.isTTY && !NO_COLOR && TERM !== 'dumb';
+  const wantsColor = outputIsTerminal() && !NO_COLOR && TERM !== 'dumb';
   return {
     text,
     kql: flags.kql,

@@ -81,9 +81,10 @@ async function printResults(
     throw new Error('--csv needs --fields, --count-by or --histogram');
   if (flags.json && !flags.fields) return printJson(archive, options);
   let found = false;
+  const { native } = await import('../native');
   for await (const chunk of archive.print(options)) {
     found = true;
-    await write(chunk);
+    if (await write(chunk)) native.free(chunk);
   }
   return found;
 }

@@ -16,11 +16,13 @@ constexpr size_t kBatchBytes = size_t{512} << 10;
 struct Scan {
   static constexpr napi_type_tag kTag = {0x636c702d6e6f6465, 3};
 
-  Scan(std::shared_ptr<SharedQuery> of, std::string_view head, BlockSources sources)
-      : query(std::move(of)), block(head), selection(block, *query, std::move(sources)) {}
+  Scan(std::shared_ptr<SharedQuery> of, Block opened, BlockSources sources)
+      : query(std::move(of)),
+        block(std::move(opened)),
+        selection(block, *query, std::move(sources)) {}
 
   Scan(std::shared_ptr<SharedQuery> of, Unwrapped unwrapped, BlockSources sources)
-      : Scan(std::move(of), view(unwrapped.block.head), std::move(sources)) {
+      : Scan(std::move(of), Block(view(unwrapped.block.head)), std::move(sources)) {
     body = std::move(unwrapped.block.body);
     block.setBody(view(body));
     stored_lines = std::move(unwrapped.stored_lines);
@@ -54,21 +56,44 @@ BlockSources toSources(const Napi::Value& value) {
   return {mapArray(object.Get("lineLimits"), toUint), mapArray(object.Get("labels"), toString)};
 }
 
-Finish finishOpening(const std::shared_ptr<Scan>& scan, std::vector<uint32_t> units) {
-  return [scan, units = std::move(units), counts = scan->selection.countFromHead()](Napi::Env env) {
-    Napi::Object result = Napi::Object::New(env);
-    result.Set("scan", wrap(env, scan));
-    result.Set("sources", scan->block.head().source_count);
-    if (counts) result.Set("counts", toTypedArray<uint32_t>(env, *counts));
-    if (!units.empty()) result.Set("units", toTypedArray<uint32_t>(env, units));
-    return result;
-  };
+Napi::Object fromStats(Napi::Env env, const SearchStats& stats) {
+  Napi::Object result = Napi::Object::New(env);
+  result.Set("templatesNever", stats.templates_never);
+  result.Set("templatesMaybe", stats.templates_maybe);
+  result.Set("templatesAlways", stats.templates_always);
+  result.Set("linesTested", stats.rows_tested);
+  result.Set("linesRebuilt", stats.rows_rebuilt);
+  return result;
+}
+
+/// Unless it is to be `kept`, a scan with no match ends here, so that the thread reuses its memory
+/// at once.
+Finish finishOpening(std::shared_ptr<Scan> scan, bool kept, std::vector<uint32_t> units) {
+  std::optional<std::vector<uint32_t>> counts = scan->selection.countFromHead();
+  const SearchStats stats = scan->selection.stats();
+  const uint32_t sources = scan->block.head().source_count;
+  if (!kept && counts && std::ranges::count(*counts, 0U) == std::ssize(*counts)) scan.reset();
+  return
+      [scan, stats, sources, units = std::move(units), counts = std::move(counts)](Napi::Env env) {
+        Napi::Object result = Napi::Object::New(env);
+        if (scan) {
+          result.Set("scan", wrap(env, scan));
+        } else {
+          result.Set("stats", fromStats(env, stats));
+        }
+        result.Set("sources", sources);
+        if (counts) result.Set("counts", toTypedArray<uint32_t>(env, *counts));
+        if (!units.empty()) result.Set("units", toTypedArray<uint32_t>(env, units));
+        return result;
+      };
 }
 
 Napi::Value openScan(const Napi::CallbackInfo& info) {
   const auto work = [query = unwrap<SharedQuery>(info[1]), head = viewOf(info[2]),
-                     sources = toSources(info[3])] {
-    return finishOpening(std::make_shared<Scan>(query, head, sources), {});
+                     sources = toSources(info[3]), kept = info[4].ToBoolean().Value()] {
+    Block block(head, Block::Outline());
+    if (kept) block.complete();
+    return finishOpening(std::make_shared<Scan>(query, std::move(block), sources), kept, {});
   };
   return unwrap<Workers>(info[0])->run(work, info[2]);
 }
@@ -85,7 +110,7 @@ Napi::Value openUnwrapped(const Napi::CallbackInfo& info) {
     const auto scan = std::make_shared<Scan>(query, std::move(unwrapped), std::move(sources));
     std::vector<uint32_t> units(wrappers.size());
     forEachUnit(scan->block, query->lines, [&](const Unit& unit) { ++units[unit.source]; });
-    return finishOpening(scan, std::move(units));
+    return finishOpening(scan, true, std::move(units));
   };
   return unwrap<Workers>(info[0])->run(
       work, toArray(info.Env(), std::array{info[2], info[4]}, std::identity()));
@@ -181,14 +206,7 @@ Napi::Value nextBatch(const Napi::CallbackInfo& info) {
 Napi::Value closeScan(const Napi::CallbackInfo& info) {
   const std::shared_ptr<Scan> scan = unwrap<Scan>(info[0]);
   handleOf<Scan>(info[0]).reset();
-  const SearchStats& stats = scan->selection.stats();
-  Napi::Object result = Napi::Object::New(info.Env());
-  result.Set("templatesNever", stats.templates_never);
-  result.Set("templatesMaybe", stats.templates_maybe);
-  result.Set("templatesAlways", stats.templates_always);
-  result.Set("linesTested", stats.rows_tested);
-  result.Set("linesRebuilt", stats.rows_rebuilt);
-  return result;
+  return fromStats(info.Env(), scan->selection.stats());
 }
 
 }  // namespace

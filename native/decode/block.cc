@@ -4,22 +4,30 @@
 
 namespace clp {
 
-Block::Block(Head head) : head_(std::move(head)), frames_(head_.frames.size()) {}
+Block::Block(std::string_view stored_head, Outline /*tag*/)
+    : head_(readOutline(stored_head)), unread_(stored_head) {}
 
-Block::Block(std::string_view stored_head) : Block(readHead(stored_head)) {
+void Block::complete() {
+  if (!unread_) return;
+  readTemplates(*unread_, head_);
+  unread_.reset();
+  frames_.resize(head_.frames.size());
   if (head_.attributes_head.empty()) return;
-  attributes_ = std::make_unique<Block>(Block(readHead(head_.attributes_head)));
+  attributes_ = std::make_unique<Block>(head_.attributes_head, Outline());
   const Head& attributes = attributes_->head_;
   if (!attributes.attributes_head.empty() || attributes.framesSize() != head_.attributes_body_size)
     throwDamaged("the attributes are malformed");
+  attributes_->complete();
 }
 
 void Block::setBody(std::string_view body) {
+  if (unread_ || body_) throw std::logic_error("the block cannot take a body");
   const uint64_t own = head_.framesSize();
   if (body.size() != own + head_.attributes_body_size)
     throwDamaged("the body is not the size that the head gives");
+  countValues(head_);
   body_ = body;
-  if (attributes_) attributes_->body_ = body.substr(own);
+  if (attributes_) attributes_->setBody(body.substr(own));
 }
 
 std::string_view Block::read(const Part& part) {

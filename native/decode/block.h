@@ -13,7 +13,14 @@ namespace clp {
 /// One thread at a time may use it.
 class Block {
  public:
-  explicit Block(std::string_view stored_head);
+  explicit Block(std::string_view stored_head) : Block(stored_head, Outline()) { complete(); }
+
+  struct Outline {};
+  /// Its head has no templates, and it takes no body, until `complete`. `stored_head` must be valid
+  /// until then.
+  Block(std::string_view stored_head, Outline tag);
+  bool isOutline() const { return unread_.has_value(); }
+  void complete();
 
   const Head& head() const { return head_; }
   /// A block with a row for each event of this one, or null if no event has attributes.
@@ -29,9 +36,8 @@ class Block {
   std::span<const uint32_t> rowIds();
 
  private:
-  explicit Block(Head head);
-
   Head head_;
+  std::optional<std::string_view> unread_;
   std::optional<std::string_view> body_;
   std::vector<std::optional<Bytes>> frames_;
   PodVector<uint32_t> row_ids_;

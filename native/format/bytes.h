@@ -45,6 +45,9 @@ inline uint64_t magnitude(uint64_t value) { return asSigned(value) < 0 ? 0 - val
 inline unsigned bitWidth(uint64_t value) { return static_cast<unsigned>(std::bit_width(value)); }
 inline unsigned lowestBit(uint64_t mask) { return static_cast<unsigned>(std::countr_zero(mask)); }
 
+/// `flag ? a : b` for a flag of 0 or 1, which the compiler cannot make a branch of.
+inline uint64_t select(uint64_t flag, uint64_t a, uint64_t b) { return b ^ ((a ^ b) & (0 - flag)); }
+
 inline constexpr size_t kMaxVarintBytes = 10;
 
 inline char* putVarint(char* to, uint64_t value) {
@@ -97,6 +100,26 @@ class ByteReader {
       values[i++] = in.varint();
     }
     *this = in;
+  }
+
+  /// Calls `visit` on each of the next `count` varints. It is quick if they are a mix of one and
+  /// two bytes.
+  template <class Visit>
+  void forEachVarint(size_t count, Visit visit) {
+    const char* at = at_;
+    for (const char* const end = end_; count > 0; --count) {
+      const uint64_t pair = end - at >= 2 ? load<uint16_t>(at) : 0x8080;
+      if ((pair & 0x8080) == 0x8080) [[unlikely]] {
+        at_ = at;
+        visit(varint());
+        at = at_;
+        continue;
+      }
+      const uint64_t longer = pair >> 7 & 1;
+      at += 1 + longer;
+      visit((pair & 0x7f) | (pair >> 1 & 0x3f80 & (0 - longer)));
+    }
+    at_ = at;
   }
 
   /// A varint of at most `limit`, which must fit 32 bits.

@@ -106,12 +106,15 @@ struct RowTraits {
   /// The next row is more of the same line.
   bool line_goes_on : 1 = false;
 
-  uint16_t bits() const {
-    return static_cast<uint16_t>(static_cast<unsigned>(level) | (starts_event ? 8U : 0U) |
-                                 (timed ? 16U : 0U) | (ends_line ? 32U : 0U) | (record ? 64U : 0U) |
-                                 (plain_keys ? 128U : 0U) | (line_goes_on ? 256U : 0U));
+  uint8_t unused : 7 = 0;
+
+  /// The compilers of little-endian CPUs lay the fields out from the lowest bit up.
+  uint16_t bits() const { return std::bit_cast<uint16_t>(*this); }
+  static RowTraits fromBits(uint64_t bits) {
+    if (bits >= 512 || (bits & 7) > static_cast<unsigned>(Level::kFatal))
+      throwNewerFormat("kind of row", bits);
+    return std::bit_cast<RowTraits>(static_cast<uint16_t>(bits));
   }
-  static RowTraits fromBits(uint64_t bits);
 };
 
 /// A literal, and the slot that follows it. The last node of a template has no column.
@@ -169,6 +172,10 @@ struct Head {
   uint64_t hash = 0;
   uint32_t rows = 0;
   uint32_t source_count = 0;
+  // These two are known before `templates` are read.
+  uint32_t template_count = 0;
+  /// Some template has `line_goes_on`.
+  bool lines_go_on = false;
   std::vector<Run> runs;
   std::vector<Frame> frames;
   /// The template of each row.
@@ -217,5 +224,11 @@ void writeHead(const Head& head, int level, Bytes& out);
 
 /// Parses a stored head, and checks that every reference in it is in range.
 Head readHead(std::string_view stored);
+
+// The same in steps, for a search that may not need the later ones. The first reads all but the
+// templates, and the last sets the columns' counts.
+Head readOutline(std::string_view stored);
+void readTemplates(std::string_view stored, Head& head);
+void countValues(Head& head);
 
 }  // namespace clp

@@ -18,8 +18,11 @@ uint32_t readCount(ByteReader& in, uint64_t limit, const char* field) {
 
 class HeadReader {
  public:
-  Head read(std::string_view stored) {
+  HeadReader(std::string_view stored, Head& head) : head_(head) {
     splitSections(ByteReader(stored));
+  }
+
+  void readOutline() {
     head_.literals.assign(unpack(Section::kLiterals), kMaxNodes);
     head_.words.assign(unpack(Section::kWords), kMaxValues);
     head_.schema = view(unpack(Section::kSchema));
@@ -28,10 +31,12 @@ class HeadReader {
     readColumns(open(Section::kColumns));
     readWordTables(open(Section::kWordTables));
     readNodes(open(Section::kNodes));
-    readTemplates(open(Section::kTemplates));
+  }
+
+  void readTemplates() {
+    readTraits(open(Section::kTemplates));
     readTemplateNodes(open(Section::kTemplateNodes));
-    countValues();
-    return std::move(head_);
+    cutTemplates();
   }
 
  private:
@@ -106,6 +111,8 @@ class HeadReader {
       head_.time_formats.push_back(TimeFormat::read(in));
     }
     readRuns(in);
+    head_.template_count = in.upTo(head_.rows, "the number of templates");
+    head_.lines_go_on = in.upTo(1, "a flag") != 0;
   }
 
   void readRuns(ByteReader& in) {
@@ -209,39 +216,53 @@ class HeadReader {
     }
   }
 
+  // The loops over words and nodes avoid branches, which their data would often foil.
+
   void readWordTables(ByteReader in) {
-    uint64_t next = 1;
-    uint64_t previous = 0;
+    uint64_t total = 0;
     for (Column& column : head_.columns) {
       if (column.type != SlotType::kWord) continue;
-      column.first_entry = static_cast<uint32_t>(head_.word_tables.size());
-      for (uint32_t i = 0; i < column.entry_count; ++i) {
-        const uint64_t code = in.varint();
-        const uint64_t word = code == 0 ? next++ : previous += unzigzag(code - 1);
-        if (word >= head_.words.size()) throwDamaged("a table names no word");
-        head_.word_tables.push(static_cast<uint32_t>(word));
-      }
+      column.first_entry = static_cast<uint32_t>(std::exchange(total, total + column.entry_count));
     }
+    if (total > in.remaining()) throwDamaged("a section ends early");
+    head_.word_tables.resize(total);
+    uint32_t* out = head_.word_tables.data();
+    uint64_t next = 1;
+    uint64_t previous = 0;
+    in.forEachVarint(total, [&, words = head_.words.size()](uint64_t code) {
+      const uint64_t fresh = code == 0 ? 1 : 0;
+      previous += unzigzag(code - 1 + fresh);
+      const uint64_t word = select(fresh, next, previous);
+      next += fresh;
+      if (word >= words) throwDamaged("a table names no word");
+      *out++ = static_cast<uint32_t>(word);
+    });
   }
 
   void readNodes(ByteReader in) {
     head_.nodes.resize(readCount(in, kMaxNodes, "the number of nodes"));
-    uint32_t next = 0;
-    for (Node& node : head_.nodes) {
-      node.literal = next - in.upTo(next, "a literal's distance");
-      if (node.literal == next) ++next;
-    }
+    Node* node = head_.nodes.data();
+    uint64_t next = 0;
+    in.forEachVarint(head_.nodes.size(), [&](uint64_t distance) {
+      if (distance > next) throwOverLimit("a literal's distance", distance, next);
+      node++->literal = static_cast<uint32_t>(next - distance);
+      next += distance == 0 ? 1 : 0;
+    });
     if (next > head_.literals.size()) throwDamaged("a node names no literal");
+    node = head_.nodes.data();
     next = 0;
-    for (Node& node : head_.nodes) {
-      const uint32_t code = in.upTo(next + uint64_t{1}, "a column number");
-      node.column = code == 0 ? kNone : code == 1 ? next++ : code - 2;
-    }
+    in.forEachVarint(head_.nodes.size(), [&](uint64_t code) {
+      if (code > next + 1) throwOverLimit("a column number", code, next + 1);
+      const uint64_t fresh = code == 1 ? 1 : 0;
+      node++->column = static_cast<uint32_t>(select(fresh, next, code - 2 + (code == 0 ? 1 : 0)));
+      next += fresh;
+    });
     if (next > head_.columns.size()) throwDamaged("a node names no column");
   }
 
-  void readTemplates(ByteReader in) {
-    head_.templates.resize(readCount(in, head_.rows, "the number of templates"));
+  void readTraits(ByteReader in) {
+    if (in.remaining() < head_.template_count) throwDamaged("a section ends early");
+    head_.templates.resize(head_.template_count);
     for (Template& one : head_.templates) {
       one.traits = RowTraits::fromBits(in.varint());
       if (!one.traits.timed) continue;
@@ -263,28 +284,29 @@ class HeadReader {
     readIds(in, coding, static_cast<uint32_t>(head_.nodes.size()), head_.template_nodes);
   }
 
-  /// Cuts the nodes into templates, and counts the values of each column.
-  void countValues() {
+  void cutTemplates() {
+    const size_t count = head_.templates.size();
+    PodVector<uint32_t> ends;
+    ends.resize(head_.template_nodes.size() + 1);
+    size_t found = 0;
+    const Node* const nodes = head_.nodes.data();
     uint32_t at = 0;
-    uint64_t total = 0;
-    for (Template& one : head_.templates) {
-      one.first_node = at;
-      for (;;) {
-        if (at == head_.template_nodes.size()) throwDamaged("a template has no end");
-        const uint32_t column = head_.nodes[head_.template_nodes[at++]].column;
-        if (column == kNone) break;
-        head_.columns[column].count += one.rows;
-      }
-      one.node_count = at - one.first_node;
-      total += uint64_t{one.rows} * (one.node_count - 1);
-      if (one.time_slot != kNone && one.time_slot >= one.node_count - 1) {
-        throwDamaged("a template's time names no slot");
-      }
+    for (const uint32_t node : head_.template_nodes) {
+      ends[found] = ++at;
+      found += nodes[node].column == kNone ? 1 : 0;
     }
-    if (total > kMaxValues) throwOverLimit("the number of values", total, kMaxValues);
+    if (found != count || (count != 0 && ends[count - 1] != at))
+      throwDamaged("a template has no end");
+    at = 0;
+    for (size_t id = 0; id < count; ++id) {
+      Template& one = head_.templates[id];
+      one.first_node = std::exchange(at, ends[id]);
+      one.node_count = at - one.first_node;
+      if (one.time_slot + 1 >= one.node_count) throwDamaged("a template's time names no slot");
+    }
   }
 
-  Head head_;
+  Head& head_;
   std::array<Stored, kSectionCount> sections_;
   Bytes current_;
   std::vector<uint32_t> frame_used_;
@@ -292,19 +314,35 @@ class HeadReader {
 
 }  // namespace
 
-RowTraits RowTraits::fromBits(uint64_t bits) {
-  if (bits >= 512) throwNewerFormat("kind of row", bits);
-  RowTraits traits;
-  traits.level = known(bits & 7, Level::kFatal, "level");
-  traits.starts_event = (bits & 8) != 0;
-  traits.timed = (bits & 16) != 0;
-  traits.ends_line = (bits & 32) != 0;
-  traits.record = (bits & 64) != 0;
-  traits.plain_keys = (bits & 128) != 0;
-  traits.line_goes_on = (bits & 256) != 0;
-  return traits;
+Head readOutline(std::string_view stored) {
+  Head head;
+  HeadReader(stored, head).readOutline();
+  return head;
 }
 
-Head readHead(std::string_view stored) { return HeadReader().read(stored); }
+void readTemplates(std::string_view stored, Head& head) {
+  HeadReader(stored, head).readTemplates();
+}
+
+void countValues(Head& head) {
+  uint64_t total = 0;
+  std::vector<uint32_t> rows_of_node(head.nodes.size());
+  for (const Template& one : head.templates) {
+    for (const uint32_t node : head.nodesOf(one)) rows_of_node[node] += one.rows;
+    total += uint64_t{one.rows} * (one.node_count - 1);
+  }
+  if (total > kMaxValues) throwOverLimit("the number of values", total, kMaxValues);
+  for (size_t id = 0; id < head.nodes.size(); ++id) {
+    if (const uint32_t column = head.nodes[id].column; column != kNone)
+      head.columns[column].count += rows_of_node[id];
+  }
+}
+
+Head readHead(std::string_view stored) {
+  Head head = readOutline(stored);
+  readTemplates(stored, head);
+  countValues(head);
+  return head;
+}
 
 }  // namespace clp

@@ -64,6 +64,11 @@ void writeSummary(const Head& head, SectionWriter& out) {
     out.put(zigzag(run.source - std::exchange(previous, run.source)));
   });
   out.each(head.runs, [&](const Run& run) { out.put(run.rows); });
+  out.put(head.templates.size());
+  out.put(std::ranges::any_of(head.templates,
+                              [](const Template& one) { return one.traits.line_goes_on; })
+              ? 1
+              : 0);
 }
 
 void writeColumns(const Head& head, SectionWriter& out) {
@@ -119,7 +124,6 @@ void writeNodes(const Head& head, SectionWriter& out) {
 }
 
 void writeTemplates(const Head& head, SectionWriter& out) {
-  out.put(head.templates.size());
   out.each(head.templates, [&](const Template& one) {
     out.put(one.traits.bits());
     if (!one.traits.timed) return;

@@ -31,26 +31,22 @@ void writeIds(std::span<const uint32_t> ids, IdCoding coding, Bytes& out) {
 
 void readIds(ByteReader in, IdCoding coding, uint32_t distinct, std::span<uint32_t> ids) {
   uint64_t next = 0;
-  if (coding == IdCoding::kPlain) {
-    for (uint32_t& id : ids) {
-      const uint64_t code = in.varint();
-      const uint64_t value = code == 0 ? next++ : code - 1;
-      if (value >= distinct) throwOverLimit("an id", value + 1, distinct);
-      id = static_cast<uint32_t>(value);
-    }
-    return;
-  }
+  uint32_t* out = ids.data();
+  const auto put = [&](uint64_t code, uint64_t known) {
+    const uint64_t fresh = code == 0 ? 1 : 0;
+    const uint64_t id = select(fresh, next, known);
+    if (id >= distinct) throwOverLimit("an id", id + 1, distinct);
+    next += fresh;
+    return *out++ = static_cast<uint32_t>(id);
+  };
+  if (coding == IdCoding::kPlain)
+    return in.forEachVarint(ids.size(), [&](uint64_t code) { put(code, code - 1); });
   std::vector<uint32_t> successors(distinct + size_t{1});
-  uint32_t previous = 0;
-  for (uint32_t& id : ids) {
-    const uint64_t code = in.varint();
-    uint64_t value = code == 1 ? successors[previous] : code - 2;
-    if (code == 0) value = next++;
-    if (value >= distinct) throwOverLimit("an id", value + 1, distinct);
-    id = static_cast<uint32_t>(value);
-    successors[previous] = id;
-    previous = id;
-  }
+  uint32_t* successor = successors.data();
+  in.forEachVarint(ids.size(), [&](uint64_t code) {
+    const uint32_t id = *successor = put(code, select(code == 1 ? 1 : 0, *successor, code - 2));
+    successor = &successors[id];
+  });
 }
 
 }  // namespace clp

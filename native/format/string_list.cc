@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "format/find_bytes.h"
+
 namespace clp {
 
 uint32_t StringList::indexAt(size_t offset) const {
@@ -18,12 +20,20 @@ void StringList::push(std::string_view string) {
 void StringList::assign(Bytes text, uint64_t max_count) {
   text_ = std::move(text);
   starts_.resize(1);
-  const std::string_view all = view(text_);
-  for (size_t at = 0; at < all.size();) {
-    at = all.find('\n', at);
-    if (at == std::string_view::npos) throwDamaged("a string has no end");
-    if (size() == max_count) throwOverLimit("the number of strings", max_count + 1, max_count);
-    starts_.push(static_cast<uint32_t>(++at));
+  if (!text_.empty() && text_.back() != '\n') throwDamaged("a string has no end");
+  std::memset(text_.end(), 0, kPadding);
+  for (size_t at = 0; at < text_.size(); at += 64) {
+    uint64_t newlines = findBytes(text_.data() + at, '\n');
+    uint32_t* out = starts_.room(64);
+    // Most stretches have no more than two, and those take no branch.
+    for (int i = 0; i < 2; ++i, newlines &= newlines - 1) {
+      *out = static_cast<uint32_t>(at + 1 + lowestBit(newlines | uint64_t{1} << 63));
+      out += newlines != 0 ? 1 : 0;
+    }
+    for (; newlines != 0; newlines &= newlines - 1)
+      *out++ = static_cast<uint32_t>(at + 1 + lowestBit(newlines));
+    starts_.commit(out);
+    if (size() > max_count) throwOverLimit("the number of strings", size(), max_count);
   }
 }
 

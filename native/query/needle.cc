@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
-#include "format/bytes.h"
+#include "format/find_bytes.h"
 
 namespace clp {
 namespace {
@@ -19,7 +19,7 @@ size_t commonness(unsigned byte) {
 
 Needle::Needle(std::span<const ByteSet> positions) : size_(positions.size()) {
   assert(size_ >= 1 && size_ <= kMaxSize);
-  std::array<size_t, 2> costs = {SIZE_MAX, SIZE_MAX};
+  std::array<size_t, 3> costs = {SIZE_MAX, SIZE_MAX, SIZE_MAX};
   for (size_t offset = 0; offset < size_; ++offset) {
     unsigned any = 0;
     unsigned all = 0xff;
@@ -48,39 +48,37 @@ bool Needle::matchesAt(const char* at) const {
 }
 
 size_t Needle::find(std::string_view text, size_t from) const {
-  constexpr size_t kStep = 32;
-  const auto [a, b] = probes_;
-  for (; from + size_ <= text.size(); from += kStep) {
-    const auto* at = reinterpret_cast<const uint8_t*>(text.data() + from);
-    std::array<uint8_t, kStep> passed;  // NOLINT(*-member-init): the loop fills it
-    // Compilers turn this loop into vector compares on every CPU.
-    for (size_t i = 0; i < kStep; ++i) {
-      passed[i] =
-          static_cast<uint8_t>(static_cast<uint8_t>(at[a.offset + i] | a.ignored_bits) == a.value) &
-          static_cast<uint8_t>(static_cast<uint8_t>(at[b.offset + i] | b.ignored_bits) == b.value);
-    }
-    const auto words = std::bit_cast<std::array<uint64_t, kStep / 8>>(passed);
-    if ((words[0] | words[1] | words[2] | words[3]) == 0) continue;
-    for (size_t word = 0; word < words.size(); ++word) {
-      for (uint64_t flags = words[word]; flags != 0; flags &= flags - 1) {
-        const size_t start = from + 8 * word + lowestBit(flags) / 8;
-        if (start + size_ <= text.size() && matchesAt(text.data() + start)) return start;
-      }
+  const auto [a, b, c] = probes_;
+  for (; from + size_ <= text.size(); from += 64) {
+    const auto passing = [at = text.data() + from](const Probe& probe) {
+      return findBytes(at + probe.offset, probe.value, probe.ignored_bits);
+    };
+    for (uint64_t flags = passing(a) & passing(b) & passing(c); flags != 0; flags &= flags - 1) {
+      const size_t start = from + lowestBit(flags);
+      if (start + size_ <= text.size() && matchesAt(text.data() + start)) return start;
     }
   }
   return std::string_view::npos;
 }
 
 uint64_t Needle::begunIn(std::string_view text) const {
-  // Step back from the end with every prefix at once. Most fail at the first byte.
+  // Step back from the end with every prefix at once. Most fail within three bytes, which are
+  // cheaper to take than to branch on.
   uint64_t state = 0;
   uint64_t prefixes = ~kFound;
-  for (size_t back = 0; back < text.size() && prefixes != 0; ++back) {
+  size_t back = 0;
+  const auto step = [&] {
     prefixes &= accepting(text[text.size() - 1 - back]) << back;
-    const uint64_t whole = prefixes & (first() << back);
+    const uint64_t whole = prefixes & (first() << back++);
     state |= whole;
     prefixes ^= whole;
+  };
+  if (text.size() >= 3) {
+    step();
+    step();
+    step();
   }
+  while (back < text.size() && prefixes != 0) step();
   return state;
 }
 

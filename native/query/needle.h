@@ -56,7 +56,7 @@ class Needle {
 
   std::array<uint64_t, 256> masks_{};
   size_t size_;
-  std::array<Probe, 2> probes_;
+  std::array<Probe, 3> probes_;
 };
 
 }  // namespace clp

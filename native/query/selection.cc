@@ -10,15 +10,21 @@ Selection::Selection(Block& block, const Query& query, BlockSources sources)
     : block_(block),
       head_(block.head()),
       query_(query),
-      line_limits_(std::move(sources.line_limits)) {
+      line_limits_(std::move(sources.line_limits)),
+      joined_rows_(query.lines && head_.lines_go_on) {
   if (!line_limits_.empty() && line_limits_.size() != head_.source_count) {
     throwDamaged("a block and the index disagree about its sources");
   }
   if (query.text) text_.emplace(head_, *query.text);
+  if (block.isOutline() && text_ && !query.invert && !joined_rows_ && !text_->mayMatchAny()) {
+    stats_.templates_never = head_.template_count;
+    return;
+  }
+  block.complete();
+  if (text_) text_->judge();
   if (query.kql) kql_.emplace(block, *query.kql, sources.labels);
   for (size_t id = 0; id < head_.templates.size(); ++id) {
     const RowTraits traits = head_.templates[id].traits;
-    joined_rows_ |= query.lines && traits.line_goes_on;
     const Verdict verdict =
         std::min(verdictOf(id), traits.starts_event ? admits(id) : Verdict::kAlways);
     ++(verdict == Verdict::kNever   ? stats_.templates_never
@@ -106,26 +112,35 @@ void Selection::forEachSelected(Visit visit) {
   const std::vector<uint8_t> admitted = filterRows();
   std::vector<uint8_t> matching = admitted;
   if (text_) text_->apply(block_, matching, stats_);
-  if (!query_.invert && !joined_rows_ &&
-      std::memchr(matching.data(), 1, matching.size()) == nullptr)
-    return;
+  const auto next_match = [&](uint32_t row) {
+    if (query_.invert || joined_rows_) return row;
+    const void* found =
+        matching[row] != 0 ? &matching[row] : std::memchr(&matching[row], 1, matching.size() - row);
+    return found == nullptr
+               ? kNone
+               : static_cast<uint32_t>(static_cast<const uint8_t*>(found) - matching.data());
+  };
+  if (matching.empty() || next_match(0) == kNone) return;
   std::optional<RowWalker> walker;
   Bytes line;
-  forEachUnit(block_, query_.lines, [&](const Unit& unit) {
-    uint8_t matches = 0;
-    uint8_t passes = 0;
-    for (uint32_t row = unit.first_row; row < unit.end_row; ++row) {
-      matches |= matching[row];
-      passes |= admitted[row];
-    }
-    if (joined_rows_ && query_.text && passes != 0 && unit.end_row - unit.first_row > 1) {
-      if (!walker) walker.emplace(block_, std::vector<uint8_t>(head_.columns.size(), 1));
-      line.clear();
-      walker->printRows(unit.first_row, unit.end_row, line);
-      matches = query_.text->matches(view(line)) ? 1 : 0;
-    }
-    if (passes != 0 && (matches != 0) != query_.invert) visit(unit);
-  });
+  forEachUnit(
+      block_, query_.lines,
+      [&](const Unit& unit) {
+        uint8_t matches = 0;
+        uint8_t passes = 0;
+        for (uint32_t row = unit.first_row; row < unit.end_row; ++row) {
+          matches |= matching[row];
+          passes |= admitted[row];
+        }
+        if (joined_rows_ && query_.text && passes != 0 && unit.end_row - unit.first_row > 1) {
+          if (!walker) walker.emplace(block_, std::vector<uint8_t>(head_.columns.size(), 1));
+          line.clear();
+          walker->printRows(unit.first_row, unit.end_row, line);
+          matches = query_.text->matches(view(line)) ? 1 : 0;
+        }
+        if (passes != 0 && (matches != 0) != query_.invert) visit(unit);
+      },
+      next_match);
 }
 
 std::vector<uint32_t> Selection::count() {

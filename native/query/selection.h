@@ -28,7 +28,8 @@ struct BlockSources {
 
 class Selection {
  public:
-  /// Reads only the head. `block` and `query` must outlive this.
+  /// Reads only the head. `block` and `query` must outlive this. An outline is completed, unless it
+  /// shows that nothing can match. Then only `countFromHead` and `stats` may be called.
   Selection(Block& block, const Query& query, BlockSources sources);
 
   /// The number of selected units of each source, if the head alone settles it.
@@ -60,7 +61,7 @@ class Selection {
   std::optional<TextFilter> text_;
   std::optional<KqlFilter> kql_;
   /// The units are lines, and one may hold several events, so that a match can span rows.
-  bool joined_rows_ = false;
+  bool joined_rows_;
   std::optional<PodVector<int64_t>> times_;
   SearchStats stats_;
 };

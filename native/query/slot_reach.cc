@@ -33,32 +33,33 @@ std::vector<uint8_t> stringsHolding(const Needle& needle, const StringList& list
   return flags;
 }
 
+PodVector<uint64_t> matchesBegunIn(const Needle& needle, const StringList& list) {
+  const std::vector<uint8_t> holding = stringsHolding(needle, list);
+  PodVector<uint64_t> states;
+  states.resize(holding.size());
+  for (uint32_t i = 0; i < holding.size(); ++i)
+    states[i] = needle.begunIn(list[i]) | (holding[i] != 0 ? Needle::kFound : 0);
+  return states;
+}
+
 SlotReach::SlotReach(const Head& head, const Needle& needle)
-    : head_(head), needle_(needle), begun_in_column_(head.columns.size()) {
+    : head_(head),
+      needle_(needle),
+      begun_in_word_(matchesBegunIn(needle, head.words)),
+      remembered_(head.columns.size()) {
   for (char c = '0'; c <= 'z'; ++c) {
     if (isDigit(c)) digits_ |= needle.accepting(c);
     if (isLowerHex(c)) hex_digits_ |= needle.accepting(c);
     if (isLetter(c)) letters_ |= needle.accepting(c);
   }
-  const std::vector<uint8_t> holding = stringsHolding(needle, head.words);
-  begun_in_word_.reserve(holding.size());
-  for (uint32_t word = 0; word < holding.size(); ++word) {
-    begun_in_word_.push_back(needle.begunIn(head.words[word]) |
-                             (holding[word] != 0 ? Needle::kFound : 0));
-  }
 }
 
-uint64_t SlotReach::across(uint32_t column, uint64_t state) {
+uint64_t SlotReach::workOut(uint32_t column, uint64_t state) {
   const Column& of = head_.columns[column];
   if (of.type == SlotType::kText) return UINT64_MAX;
-  if (of.type != SlotType::kWord && state != 0) return acrossPrinted(of, state);
-  std::optional<uint64_t>& begun = begun_in_column_[column];
-  if (!begun) {
-    begun = of.type == SlotType::kWord
-                ? overWords(column, [this](uint32_t word) { return begun_in_word_[word]; })
-                : acrossPrinted(of, 0);
-  }
-  return *begun | acrossWords(column, state);
+  if (of.type != SlotType::kWord) return acrossPrinted(of, state);
+  if (state != 0) return across(column, 0) | acrossWords(column, state);
+  return overWords(column, [this](uint32_t word) { return begun_in_word_[word]; });
 }
 
 uint64_t SlotReach::step(uint64_t state, uint64_t accepting, unsigned least, unsigned most) const {

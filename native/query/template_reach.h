@@ -17,6 +17,9 @@ class TemplateReach {
   /// Both must outlive this.
   TemplateReach(const Head& head, const Needle& needle);
 
+  /// False only if no row of the block can hold the needle. It needs no templates.
+  bool mayMatchAny() const { return any_finder_; }
+
   /// False only if no row of the template can hold the needle.
   bool mayMatch(const Template& one);
 
@@ -32,19 +35,19 @@ class TemplateReach {
     uint64_t after_slot;
   };
 
-  /// The last result for a node. Most are only ever entered with the empty state.
-  struct Remembered {
-    uint64_t before = UINT64_MAX;
-    uint64_t after = 0;
-  };
-
+  void findFinders();
   Passage pass(uint32_t node, uint64_t state);
 
   const Head& head_;
   const Needle& needle_;
   SlotReach slots_;
-  std::vector<uint8_t> literals_holding_;
-  std::vector<Remembered> remembered_;
+  /// For each literal, the matches that begin in it.
+  PodVector<uint64_t> begun_in_literal_;
+  /// Flags the nodes in which a match may end, in any order of nodes.
+  std::vector<uint8_t> finders_;
+  bool any_finder_ = false;
+  /// For each node. Most are only ever entered with the empty state.
+  std::vector<SlotReach::Remembered> remembered_;
   std::vector<Passage> passages_;
 };
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "query/template_reach.h"
-
 namespace clp {
 namespace {
 
@@ -17,29 +15,35 @@ TextFilter::TextFilter(const Head& head, const TextQuery& query)
     : head_(head),
       query_(query),
       patterns_(query.patternsFor(head)),
-      gaps_are_safe_(std::ranges::all_of(patterns_, &Pattern::decidedByNeedles)),
-      verdicts_(head.templates.size(), Verdict::kNever),
-      marks_(head.template_nodes.size()),
-      first_shown_(head.templates.size() + 1) {
-  for (const Pattern& pattern : patterns_) markPossible(pattern);
+      gaps_are_safe_(std::ranges::all_of(patterns_, &Pattern::decidedByNeedles)) {}
+
+bool TextFilter::mayMatchAny() {
+  for (; next_pattern_ < patterns_.size(); ++next_pattern_, reaches_.clear()) {
+    const std::vector<Needle>& needles = patterns_[next_pattern_].needles();
+    const auto possible = [this] { return reaches_.empty() || reaches_.back()->mayMatchAny(); };
+    while (possible() && reaches_.size() < needles.size())
+      reaches_.push_back(std::make_unique<TemplateReach>(head_, needles[reaches_.size()]));
+    if (possible()) return true;
+  }
+  return false;
+}
+
+void TextFilter::judge() {
+  verdicts_.assign(head_.templates.size(), Verdict::kNever);
+  marks_.resize(head_.template_nodes.size());
+  first_shown_.resize(head_.templates.size() + 1);
+  for (; mayMatchAny(); ++next_pattern_, reaches_.clear()) markPossible();
   for (uint32_t id = 0; id < verdicts_.size(); ++id) decide(id);
 }
 
-void TextFilter::markPossible(const Pattern& pattern) {
-  // A needle's tables are built when the first template gets past the needles before it.
-  std::vector<std::optional<TemplateReach>> reaches(pattern.needles().size());
-  const auto reach = [&](size_t i) -> TemplateReach& {
-    std::optional<TemplateReach>& made = reaches[i];
-    return made ? *made : made.emplace(head_, pattern.needles()[i]);
-  };
+void TextFilter::markPossible() {
   for (uint32_t id = 0; id < verdicts_.size(); ++id) {
     const Template& one = head_.templates[id];
-    size_t passed = 0;
-    while (passed < reaches.size() && reach(passed).mayMatch(one)) ++passed;
-    if (passed < reaches.size()) continue;
+    if (!std::ranges::all_of(reaches_, [&](const auto& reach) { return reach->mayMatch(one); }))
+      continue;
     verdicts_[id] = Verdict::kMaybe;
     if (gaps_are_safe_) {
-      for (size_t i = 0; i < reaches.size(); ++i) reach(i).mark(one, marksOf(one));
+      for (const auto& reach : reaches_) reach->mark(one, marksOf(one));
     } else {
       std::ranges::fill(marksOf(one), kLiteralMark | kSlotMark);
     }
@@ -98,16 +102,26 @@ void TextFilter::apply(Block& block, std::span<uint8_t> rows, SearchStats& stats
     }
   }
   const std::span<const uint32_t> ids = block.rowIds();
-  std::optional<RowWalker> walker;
+  // Rows are sorted out without a branch, since their verdicts may come in any order.
+  PodVector<uint32_t> doubtful;
+  doubtful.resize(rows.size());
+  size_t count = 0;
+  const Verdict* const verdicts = verdicts_.data();
+  uint32_t* const out = doubtful.data();
   for (uint32_t row = 0; row < rows.size(); ++row) {
-    const Verdict verdict = verdicts_[ids[row]];
-    rows[row] &= verdict != Verdict::kNever ? 1 : 0;
-    if (verdict != Verdict::kMaybe || rows[row] == 0) continue;
-    if (!walker) walker.emplace(block, wanted);
-    walker->moveTo(row);
-    rows[row] = matches(ids[row], &*walker) ? 1 : 0;
-    ++stats.rows_tested;
+    const Verdict verdict = verdicts[ids[row]];
+    const uint8_t flag = rows[row];
+    rows[row] = flag & static_cast<uint8_t>(verdict != Verdict::kNever);
+    out[count] = row;
+    count += flag & static_cast<uint8_t>(verdict == Verdict::kMaybe);
   }
+  if (count == 0) return;
+  RowWalker walker(block, std::move(wanted));
+  for (const uint32_t row : std::span(out, count)) {
+    walker.moveTo(row);
+    rows[row] = matches(ids[row], &walker) ? 1 : 0;
+  }
+  stats.rows_tested += count;
 }
 
 }  // namespace clp

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "decode/row_walker.h"
+#include "query/template_reach.h"
 #include "query/text_query.h"
 #include "query/verdict.h"
 
@@ -12,9 +13,13 @@ namespace clp {
 
 class TextFilter {
  public:
-  /// Reads only the head. Both must outlive this.
+  /// Both must outlive this.
   TextFilter(const Head& head, const TextQuery& query);
 
+  /// False only if no row can match. The head need not have its templates yet.
+  bool mayMatchAny();
+  /// Sets the verdicts, from the head alone.
+  void judge();
   const std::vector<Verdict>& verdicts() const { return verdicts_; }
 
   /// Clears the flag of each row that does not match. Needs the body.
@@ -28,7 +33,7 @@ class TextFilter {
     uint32_t column;
   };
 
-  void markPossible(const Pattern& pattern);
+  void markPossible();
   void decide(uint32_t id);
   std::span<uint8_t> marksOf(const Template& one) {
     return {&marks_[one.first_node], one.node_count};
@@ -40,6 +45,9 @@ class TextFilter {
   const TextQuery& query_;
   const std::vector<Pattern>& patterns_;
   bool gaps_are_safe_;
+  /// The first pattern that is neither ruled out nor marked, and the reaches of its needles.
+  size_t next_pattern_ = 0;
+  std::vector<std::unique_ptr<TemplateReach>> reaches_;
   std::vector<Verdict> verdicts_;
   /// For each item of `Head::template_nodes`.
   std::vector<uint8_t> marks_;

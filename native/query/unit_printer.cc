@@ -22,6 +22,7 @@ UnitPrinter::UnitPrinter(Block& block, PodVector<Unit> units, const int64_t* tim
 Batch UnitPrinter::print(size_t bytes) {
   Batch batch;
   if (!walker_) return batch;
+  if (next_ > 0) batch.text.room(bytes + bytes / 8);
   const Head& head = block_.head();
   const std::span<const uint32_t> ids = block_.rowIds();
   // A unit's own record counts too, or empty lines would fill a batch without end.

@@ -83,8 +83,8 @@ export class BlockScan {
     const { block } = this;
     const { stats, workers } = this.context;
     try {
-      const scan = await this.#open();
-      if (this.#counts && !this.units && (goal === 'count' || !this.#counts.some(Boolean))) {
+      const scan = await this.#open(false);
+      if (!scan || (this.#counts && !this.units && goal === 'count')) {
         stats.blocksHeadOnly++;
         return this;
       }
@@ -126,20 +126,25 @@ export class BlockScan {
 
   /** Yields units by their place, whether or not they match. */
   async *pick(ranges: UnitRange[]): AsyncGenerator<Hits> {
-    yield* this.#batchesFrom(await this.#select(this.#scan ?? (await this.#open()), ranges));
+    const scan = this.#scan ?? (await this.#open(true));
+    if (scan) yield* this.#batchesFrom(await this.#select(scan, ranges));
   }
 
   close(): void {
     if (!this.#scan) return;
-    const counted = native.closeScan(this.#scan);
+    this.#count(native.closeScan(this.#scan));
     this.#scan = undefined;
     if (this.#body) this.block.discard(this.#body);
+  }
+
+  #count(counted: ScanStats): void {
     for (const field of Object.keys(counted) as (keyof ScanStats)[]) {
       this.context.stats[field] += counted[field];
     }
   }
 
-  async #open(): Promise<Scan> {
+  /** Unless it is to be `kept`, there is no scan if the head shows that nothing matches. */
+  async #open(kept: boolean): Promise<Scan | undefined> {
     const { block } = this;
     const { query, stats, workers, replaced } = this.context;
     const head = await block.readHead();
@@ -163,9 +168,10 @@ export class BlockScan {
             await this.#readBody(),
             wrappers,
           )
-        : native.openScan(workers, query.native, head, sources),
+        : native.openScan(workers, query.native, head, sources, kept),
     );
     block.discard(head);
+    if (opened.stats) this.#count(opened.stats);
     this.#scan = opened.scan;
     this.#counts = opened.counts;
     this.units = opened.units;

@@ -2,7 +2,7 @@
 import { encodeName } from '../../names';
 import { native } from '../../native';
 import type { CompiledQuery } from '../../query/query';
-import type { Hits } from './hits';
+import { type Hits, UNIT } from './hits';
 
 export interface Layout {
   /** Put the source's name before each line. Default: only if there are several sources. */
@@ -15,6 +15,7 @@ export interface Layout {
 
 /** The flags of `ShownUnit` in native/query/grep_layout.h. */
 const [CONTEXT, AFTER_GAP] = [1, 2];
+const LF = 10;
 
 export class Printer {
   constructor(
@@ -23,6 +24,7 @@ export class Printer {
   ) {}
 
   print(hits: Hits): Buffer {
+    if (this.#isPlain(hits)) return hits.batch.text;
     const shown = new Uint32Array(2 * hits.units.length);
     hits.units.forEach((unit, i) => {
       shown[2 * i] = unit;
@@ -35,6 +37,17 @@ export class Printer {
       sources: hits.parts.map(({ name, line }) => ({ name: encodeName(name), line })),
       highlights: Uint32Array.from(this.layout.color ? this.#highlights(hits) : []),
     });
+  }
+
+  /** Whether the batch is printed just as it is. */
+  #isPlain(hits: Hits): boolean {
+    const { sourceNames, lineNumbers, color } = this.layout;
+    const { units, batch } = hits;
+    return (
+      !(sourceNames || lineNumbers || color || hits.context) &&
+      units.length * UNIT.fields === batch.units.length &&
+      units.every((unit) => batch.text[hits.end(unit) - 1] === LF)
+    );
   }
 
   *#highlights(hits: Hits): Generator<number> {
