@@ -1,5 +1,6 @@
 // The archives that one operation reads: files, stores and bytes, in order, with each event once.
-import { stat } from 'node:fs/promises';
+import { stat } from 'node:fs';
+import { promisify } from 'node:util';
 import { attempt, ClpError, codeOf, report } from '../errors';
 import { encodeName } from '../names';
 import { checkPath, invalid, type TolerantOptions } from '../options';
@@ -82,7 +83,9 @@ export class Collection {
           places.push({ path, isStore: await session.isPrefix(path, signal), session });
           continue;
         }
-        const isStore = (await attempt(`open ${path}`, stat(encodeName(path)))).isDirectory();
+        const isStore = (
+          await attempt(`open ${path}`, promisify(stat)(encodeName(path)))
+        ).isDirectory();
         if (!isStore && paths.length === 1) {
           const lone = await ArchiveReader.open(await openFile(path), STREAMS);
           if (!lone.live) return of(lone, [{ path, isStore }]);

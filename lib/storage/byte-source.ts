@@ -1,7 +1,11 @@
-import { open } from 'node:fs/promises';
+import { closeSync, fstatSync, open, read, readSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { attempt, ClpError, ioError } from '../errors';
 import { encodeName } from '../names';
 import { isUrl } from './url';
+
+// Loading fs/promises would add to the time of a small search.
+const [openAsync, readAsync] = [promisify(open), promisify(read)];
 
 /** Stored bytes that can be read by range. */
 export interface ByteSource {
@@ -17,14 +21,33 @@ export interface ByteSource {
   close(): Promise<void>;
 }
 
+/**
+ * A read from the page cache takes less than a trip through Node's threads. So small ones are made on this
+ * thread, but for a while after one has been slow.
+ */
+const [MAX_DIRECT_BYTES, SLOW_MS, PAUSE_MS] = [2 << 20, 5, 1000];
+let directFrom = 0;
+
+async function readInto(fd: number, bytes: Buffer, position: number): Promise<number> {
+  const started = Date.now();
+  if (bytes.length > MAX_DIRECT_BYTES || started < directFrom)
+    return (await readAsync(fd, bytes, 0, bytes.length, position)).bytesRead;
+  const size = readSync(fd, bytes, 0, bytes.length, position);
+  if (Date.now() - started > SLOW_MS) directFrom = started + PAUSE_MS;
+  return size;
+}
+
 export async function openFile(path: string): Promise<ByteSource> {
   const action = `read ${path}`;
-  const file = await attempt(action, open(encodeName(path)));
+  const fd = await attempt(action, openAsync(encodeName(path), 'r'));
   try {
-    const stats = await file.stat();
+    const stats = fstatSync(fd);
     if (!stats.isFile()) {
       throw new ClpError('CLP_NOT_ARCHIVE', `${path} is not a regular file; save it to one first`);
     }
+    /** The descriptor's number may be another file's once it is closed. */
+    const reads = new Set<Promise<number>>();
+    let closing: Promise<void> | undefined;
     return {
       name: path,
       size: stats.size,
@@ -33,18 +56,21 @@ export async function openFile(path: string): Promise<ByteSource> {
       async read(offset, length) {
         const bytes = Buffer.allocUnsafe(length);
         let done = 0;
-        while (done < length) {
-          const reading = file.read(bytes, done, length - done, offset + done);
-          const { bytesRead } = await attempt(action, reading);
-          if (bytesRead === 0) break;
-          done += bytesRead;
+        for (let size = -1; done < length && size !== 0; done += size) {
+          if (closing) throw new ClpError('CLP_CLOSED', `${path} is closed`);
+          const reading = readInto(fd, bytes.subarray(done), offset + done);
+          reads.add(reading);
+          size = await attempt(action, reading).finally(() => reads.delete(reading));
         }
         return bytes.subarray(0, done);
       },
-      close: () => file.close(),
+      close: () =>
+        (closing ??= Promise.allSettled(reads).then(() => {
+          closeSync(fd);
+        })),
     };
   } catch (error) {
-    await file.close();
+    closeSync(fd);
     throw ioError(action, error);
   }
 }

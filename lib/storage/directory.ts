@@ -1,6 +1,6 @@
-import { closeSync, type Dirent, fsyncSync, mkdirSync, openSync } from 'node:fs';
-import { open, readdir } from 'node:fs/promises';
+import { closeSync, type Dirent, fsyncSync, mkdirSync, openSync, readdir } from 'node:fs';
 import { dirname } from 'node:path';
+import { promisify } from 'node:util';
 import { codeOf } from '../errors';
 import { decodeName, encodeName } from '../names';
 
@@ -14,7 +14,10 @@ export interface DirectoryEntry {
 /** The entries of a directory, in the order of their names' bytes. */
 export async function listDirectory(path: string): Promise<DirectoryEntry[]> {
   const prefix = path.endsWith('/') ? path : `${path}/`;
-  const entries = await readdir(encodeName(path), { withFileTypes: true, encoding: 'buffer' });
+  const entries = await promisify(readdir)(encodeName(path), {
+    withFileTypes: true,
+    encoding: 'buffer',
+  });
   return entries
     .sort((a, b) => Buffer.compare(a.name, b.name))
     .map((type) => {
@@ -29,7 +32,7 @@ const cannotSync = (error: unknown): boolean =>
 /** Makes a directory's list of names durable, where the file system can. */
 export async function syncDirectory(path: string): Promise<void> {
   try {
-    const directory = await open(encodeName(path));
+    const directory = await (await import('node:fs/promises')).open(encodeName(path));
     await directory.sync().finally(() => directory.close());
   } catch (error) {
     if (!cannotSync(error)) throw error;

@@ -91,8 +91,7 @@ Finish finishOpening(std::shared_ptr<Scan> scan, bool kept, std::vector<uint32_t
 Napi::Value openScan(const Napi::CallbackInfo& info) {
   const auto work = [query = unwrap<SharedQuery>(info[1]), head = viewOf(info[2]),
                      sources = toSources(info[3]), kept = info[4].ToBoolean().Value()] {
-    Block block(head, Block::Outline());
-    if (kept) block.complete();
+    Block block(head, kept ? HeadStep::kTemplates : HeadStep::kSummary);
     return finishOpening(std::make_shared<Scan>(query, std::move(block), sources), kept, {});
   };
   return unwrap<Workers>(info[0])->run(work, info[2]);

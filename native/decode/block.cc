@@ -4,24 +4,27 @@
 
 namespace clp {
 
-Block::Block(std::string_view stored_head, Outline /*tag*/)
-    : head_(readOutline(stored_head)), unread_(stored_head) {}
+Block::Block(std::string_view stored_head, HeadStep last) : stored_head_(stored_head) {
+  readHeadStep(stored_head, HeadStep::kSummary, head_);
+  readHeadUpTo(last);
+}
 
-void Block::complete() {
-  if (!unread_) return;
-  readTemplates(*unread_, head_);
-  unread_.reset();
+void Block::readHeadUpTo(HeadStep last) {
+  if (read_ >= last) return;
+  if (read_ < HeadStep::kNodes) readHeadStep(stored_head_, read_ = HeadStep::kNodes, head_);
+  if (last == HeadStep::kNodes) return;
+  readHeadStep(stored_head_, read_ = HeadStep::kTemplates, head_);
   frames_.resize(head_.frames.size());
   if (head_.attributes_head.empty()) return;
-  attributes_ = std::make_unique<Block>(head_.attributes_head, Outline());
+  attributes_ = std::make_unique<Block>(head_.attributes_head, HeadStep::kNodes);
   const Head& attributes = attributes_->head_;
   if (!attributes.attributes_head.empty() || attributes.framesSize() != head_.attributes_body_size)
     throwDamaged("the attributes are malformed");
-  attributes_->complete();
+  attributes_->readHeadUpTo(HeadStep::kTemplates);
 }
 
 void Block::setBody(std::string_view body) {
-  if (unread_ || body_) throw std::logic_error("the block cannot take a body");
+  if (!hasTemplates() || body_) throw std::logic_error("the block cannot take a body");
   const uint64_t own = head_.framesSize();
   if (body.size() != own + head_.attributes_body_size)
     throwDamaged("the body is not the size that the head gives");

@@ -13,14 +13,13 @@ namespace clp {
 /// One thread at a time may use it.
 class Block {
  public:
-  explicit Block(std::string_view stored_head) : Block(stored_head, Outline()) { complete(); }
+  /// Reads the head up to `last`. `stored_head` must be valid until all that is wanted has been
+  /// read.
+  explicit Block(std::string_view stored_head, HeadStep last = HeadStep::kTemplates);
 
-  struct Outline {};
-  /// Its head has no templates, and it takes no body, until `complete`. `stored_head` must be valid
-  /// until then.
-  Block(std::string_view stored_head, Outline tag);
-  bool isOutline() const { return unread_.has_value(); }
-  void complete();
+  /// A block takes its body only after the last step.
+  void readHeadUpTo(HeadStep last);
+  bool hasTemplates() const { return read_ == HeadStep::kTemplates; }
 
   const Head& head() const { return head_; }
   /// A block with a row for each event of this one, or null if no event has attributes.
@@ -37,7 +36,8 @@ class Block {
 
  private:
   Head head_;
-  std::optional<std::string_view> unread_;
+  std::string_view stored_head_;
+  HeadStep read_ = HeadStep::kSummary;
   std::optional<std::string_view> body_;
   std::vector<std::optional<Bytes>> frames_;
   PodVector<uint32_t> row_ids_;

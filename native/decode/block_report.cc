@@ -12,7 +12,8 @@ ByteUse byteUseOf(const Head& head) {
   ByteUse use;
   use.templates = section(Section::kNodes) + section(Section::kTemplates) +
                   section(Section::kTemplateNodes) + section(Section::kLiterals);
-  use.dictionaries = section(Section::kWordTables) + section(Section::kWords);
+  use.dictionaries =
+      section(Section::kWordTables) + section(Section::kWords) + section(Section::kWordFilter);
   use.template_ids = share(head.row_ids);
   use.times = share(head.time_adjustments) + share(head.loose_times);
   use.variables = section(Section::kColumns) + section(Section::kAttributes) +

@@ -3,10 +3,14 @@
 #include <algorithm>
 #include <numeric>
 
+#include "encode/block_filter.h"
 #include "format/frame.h"
 
 namespace clp {
 namespace {
+
+/// Fewer bytes of literals and words are searched in no time.
+constexpr size_t kStringsForFilter = size_t{256} << 10;
 
 enum class Content : uint8_t { kText, kDoubtful, kBinary };
 
@@ -169,6 +173,10 @@ EncodedBlock BlockEncoder::encodeRows(Head& head) {
   EncodedBlock encoded;
   body_.finish(settings_.body_level, head, encoded.body);
   const size_t strings = head.literals.text().size() + head.words.text().size();
+  if (settings_.sample_spacing != 0 && strings >= kStringsForFilter && !block_.has_schema) {
+    head.word_filter = wordFilterOf(head);
+    if (head.word_filter.size() > strings / 64) head.word_filter.clear();
+  }
   const bool heavy = strings > 8 * encoded.body.size();
   writeHead(head, heavy ? settings_.heavy_head_level : settings_.head_level, encoded.head);
   encoded.sources = block_.sources;

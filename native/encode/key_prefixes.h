@@ -26,7 +26,8 @@ class KeyPrefixes : public JsonVisitor {
   /// For text that may have fields.
   void addAny() { any_ = true; }
 
-  /// Every top-level key starts with one of these. They are printable ASCII, without dots.
+  /// Every top-level key, with a dot after it, starts with one of these. They are printable ASCII,
+  /// and only their last character can be a dot.
   std::vector<std::string> list() const {
     if (any_ || prefixes_.size() > kMaxPrefixes) return {""};
     std::vector<std::string> all;
@@ -37,9 +38,12 @@ class KeyPrefixes : public JsonVisitor {
   /// Takes a top-level key. It is for the scanner too.
   bool key(std::string_view key) {
     const auto plain = [](char c) { return c >= ' ' && c <= '~' && c != '.' && c != '\\'; };
-    key = key.substr(0, kMaxSize);
-    if (prefixes_.size() <= kMaxPrefixes)
-      prefixes_.intern({key.begin(), std::ranges::find_if_not(key, plain)});
+    if (prefixes_.size() > kMaxPrefixes) return false;
+    const std::string_view start = key.substr(0, kMaxSize);
+    const auto size = static_cast<size_t>(std::ranges::find_if_not(start, plain) - start.begin());
+    std::array<char, kMaxSize + kPadding> prefix{};
+    prefix[start.copy(prefix.data(), size)] = '.';
+    prefixes_.intern({prefix.data(), size + (size == key.size() || key[size] == '.' ? 1 : 0)});
     return false;
   }
 

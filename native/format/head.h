@@ -160,8 +160,9 @@ enum class Section : uint8_t {
   kWords = 7,
   kSchema = 8,
   kAttributes = 9,
+  kWordFilter = 10,
 };
-inline constexpr size_t kSectionCount = 10;
+inline constexpr size_t kSectionCount = 11;
 
 /// The row of an event that has none, in a block of attributes.
 inline constexpr std::string_view kNoAttributes = "{}";
@@ -199,6 +200,8 @@ struct Head {
   /// head. Its body follows the frames.
   std::string attributes_head;
   uint64_t attributes_body_size = 0;
+  /// See format/word_filter.h. It may be empty.
+  std::string word_filter;
   /// The stored size of each section, once the head has been read.
   std::array<uint32_t, kSectionCount> section_sizes{};
 
@@ -225,10 +228,16 @@ void writeHead(const Head& head, int level, Bytes& out);
 /// Parses a stored head, and checks that every reference in it is in range.
 Head readHead(std::string_view stored);
 
-// The same in steps, for a search that may not need the later ones. The first reads all but the
-// templates, and the last sets the columns' counts.
-Head readOutline(std::string_view stored);
-void readTemplates(std::string_view stored, Head& head);
+/// The same in steps, for a search that may not need the later ones.
+enum class HeadStep : uint8_t {
+  /// With the word filter.
+  kSummary,
+  /// All else but the templates.
+  kNodes,
+  kTemplates,
+};
+void readHeadStep(std::string_view stored, HeadStep step, Head& head);
+/// The last step, which sets the columns' counts.
 void countValues(Head& head);
 
 }  // namespace clp

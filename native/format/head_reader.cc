@@ -22,18 +22,26 @@ class HeadReader {
     splitSections(ByteReader(stored));
   }
 
-  void readOutline() {
+  void readFirstStep() {
+    readSummary(open(Section::kSummary));
+    head_.word_filter = view(unpack(Section::kWordFilter));
+  }
+
+  void readSecondStep() {
+    frame_used_.resize(head_.frames.size());
+    for (const Part& part : {head_.row_ids, head_.time_adjustments, head_.loose_times}) {
+      if (part.size != 0) frame_used_[part.frame] += part.size;
+    }
     head_.literals.assign(unpack(Section::kLiterals), kMaxNodes);
     head_.words.assign(unpack(Section::kWords), kMaxValues);
     head_.schema = view(unpack(Section::kSchema));
     readAttributes(open(Section::kAttributes));
-    readSummary(open(Section::kSummary));
     readColumns(open(Section::kColumns));
     readWordTables(open(Section::kWordTables));
     readNodes(open(Section::kNodes));
   }
 
-  void readTemplates() {
+  void readThirdStep() {
     readTraits(open(Section::kTemplates));
     readTemplateNodes(open(Section::kTemplateNodes));
     cutTemplates();
@@ -47,7 +55,7 @@ class HeadReader {
 
   void splitSections(ByteReader in) {
     while (in.remaining() != 0) {
-      const auto id = static_cast<size_t>(known(in.varint(), Section::kAttributes, "section"));
+      const auto id = static_cast<size_t>(known(in.varint(), Section::kWordFilter, "section"));
       sections_[id].size = in.varint();
       sections_[id].bytes = in.take(in.varint());
       head_.section_sizes[id] = static_cast<uint32_t>(sections_[id].bytes.size());
@@ -314,14 +322,11 @@ class HeadReader {
 
 }  // namespace
 
-Head readOutline(std::string_view stored) {
-  Head head;
-  HeadReader(stored, head).readOutline();
-  return head;
-}
-
-void readTemplates(std::string_view stored, Head& head) {
-  HeadReader(stored, head).readTemplates();
+void readHeadStep(std::string_view stored, HeadStep step, Head& head) {
+  HeadReader reader(stored, head);
+  if (step == HeadStep::kSummary) reader.readFirstStep();
+  if (step == HeadStep::kNodes) reader.readSecondStep();
+  if (step == HeadStep::kTemplates) reader.readThirdStep();
 }
 
 void countValues(Head& head) {
@@ -339,8 +344,9 @@ void countValues(Head& head) {
 }
 
 Head readHead(std::string_view stored) {
-  Head head = readOutline(stored);
-  readTemplates(stored, head);
+  Head head;
+  for (const HeadStep step : {HeadStep::kSummary, HeadStep::kNodes, HeadStep::kTemplates})
+    readHeadStep(stored, step, head);
   countValues(head);
   return head;
 }

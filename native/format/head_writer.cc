@@ -179,11 +179,12 @@ void writeHead(const Head& head, int level, Bytes& out) {
   build(Section::kWordTables, writeWordTables);
   put(Section::kWords, head.words.text(), {});
   if (!head.schema.empty()) put(Section::kSchema, head.schema, {});
+  level = kUnpacked;
+  if (!head.word_filter.empty()) put(Section::kWordFilter, head.word_filter, {});
   if (head.attributes_head.empty()) return;
   Bytes attributes;
   putVarint(attributes, head.attributes_body_size);
   append(attributes, head.attributes_head);
-  level = kUnpacked;
   put(Section::kAttributes, view(attributes), {});
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "format/error.h"
+#include "format/word_filter.h"
 #include "parse/utf8.h"
 
 namespace clp {
@@ -39,7 +40,17 @@ Pattern::Pattern(std::string_view source, const PatternOptions& options)
     }
     if (character == "\n") decided_by_needles_ = false;
   }
-  for (Segment& segment : segments_) addNeedles(segment);
+  for (Segment& segment : segments_) {
+    addNeedles(segment);
+    addFilterKeys(segment);
+  }
+}
+
+void Pattern::addFilterKeys(const Segment& segment) {
+  // A digit stands for a character that is not known, since no key touches one.
+  std::string text;
+  for (const Element& element : segment.elements) text += element.size() == 1 ? element[0] : "0";
+  std::ranges::copy(filterKeysWithin(text), std::back_inserter(filter_keys_));
 }
 
 void Pattern::addNeedles(Segment& segment) {

@@ -34,6 +34,8 @@ class Pattern {
 
   /// Every match holds each of these.
   const std::vector<Needle>& needles() const { return needles_; }
+  /// And its row has each of these (format/word_filter.h).
+  const std::vector<uint64_t>& filterKeys() const { return filter_keys_; }
   /// Whether only the text under the needles decides a match. The rest of a line may then be left
   /// out, with a newline in the place of each gap.
   bool decidedByNeedles() const { return decided_by_needles_; }
@@ -52,12 +54,14 @@ class Pattern {
   };
 
   void addNeedles(Segment& segment);
+  void addFilterKeys(const Segment& segment);
   static std::optional<size_t> matchAt(const Segment& segment, std::string_view text, size_t at);
   std::optional<Span> findSegment(const Segment& segment, std::string_view text, size_t from) const;
   static bool endsWith(const Segment& segment, std::string_view text, size_t from);
 
   std::vector<Segment> segments_;
   std::vector<Needle> needles_;
+  std::vector<uint64_t> filter_keys_;
   bool anchored_;
   bool decided_by_needles_;
 };

@@ -15,12 +15,14 @@ Selection::Selection(Block& block, const Query& query, BlockSources sources)
   if (!line_limits_.empty() && line_limits_.size() != head_.source_count) {
     throwDamaged("a block and the index disagree about its sources");
   }
+  const bool may_stop = query.text && !block.hasTemplates() && !query.invert && !joined_rows_;
+  stats_.templates_never = head_.template_count;
+  if (may_stop && !query.text->passesFilter(head_.word_filter)) return;
+  block.readHeadUpTo(HeadStep::kNodes);
   if (query.text) text_.emplace(head_, *query.text);
-  if (block.isOutline() && text_ && !query.invert && !joined_rows_ && !text_->mayMatchAny()) {
-    stats_.templates_never = head_.template_count;
-    return;
-  }
-  block.complete();
+  if (may_stop && text_ && !text_->mayMatchAny()) return;
+  stats_.templates_never = 0;
+  block.readHeadUpTo(HeadStep::kTemplates);
   if (text_) text_->judge();
   if (query.kql) kql_.emplace(block, *query.kql, sources.labels);
   for (size_t id = 0; id < head_.templates.size(); ++id) {

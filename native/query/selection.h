@@ -28,8 +28,9 @@ struct BlockSources {
 
 class Selection {
  public:
-  /// Reads only the head. `block` and `query` must outlive this. An outline is completed, unless it
-  /// shows that nothing can match. Then only `countFromHead` and `stats` may be called.
+  /// Reads only the head. `block` and `query` must outlive this. It reads on in a head
+  /// that is read in part, until that shows that nothing can match. If so, only `countFromHead` and
+  /// `stats` may be called.
   Selection(Block& block, const Query& query, BlockSources sources);
 
   /// The number of selected units of each source, if the head alone settles it.

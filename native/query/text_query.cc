@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "format/word_filter.h"
+
 namespace clp {
 
 TextQuery::TextQuery(const std::vector<std::string>& sources, const PatternOptions& options)
@@ -25,6 +27,13 @@ TextQuery::TextQuery(const std::vector<std::string>& sources, const PatternOptio
   }
   if (exotic_spellings_.empty()) return;
   for (const std::string& source : sources) plain_patterns_.emplace_back(source, plain);
+}
+
+bool TextQuery::passesFilter(std::string_view filter) const {
+  return std::ranges::any_of(patterns_, [filter](const Pattern& pattern) {
+    return std::ranges::all_of(pattern.filterKeys(),
+                               [filter](uint64_t key) { return filterMayHold(filter, key); });
+  });
 }
 
 const std::vector<Pattern>& TextQuery::patternsFor(const Head& head) const {

@@ -16,6 +16,9 @@ class TextQuery {
 
   const std::vector<Pattern>& patterns() const { return patterns_; }
 
+  /// False only if no row of a block with this word filter can match.
+  bool passesFilter(std::string_view filter) const;
+
   /// Patterns that match the same lines of this block, and may prune it better.
   const std::vector<Pattern>& patternsFor(const Head& head) const;
 

@@ -2,6 +2,7 @@
 #include <ctime>
 
 #include "check.h"
+#include "format/find_bytes.h"
 #include "format/split_codec.h"
 #include "support.h"
 
@@ -55,6 +56,21 @@ const Test kSplit("the split codec keeps codes of every size", [] {
   std::vector<uint64_t> read(codes.size());
   SplitReader(view(tokens), view(extra_bits)).read(read);
   check(read == codes, "the codes differ");
+});
+
+const Test kFindBytes("bytes are found alike with vectors and without", [] {
+  Random random(1);
+  for (int round = 0; round < 2000; ++round) {
+    std::array<char, 64> bytes{};
+    for (char& byte : bytes) byte = static_cast<char>(random.next() & 0xa3);
+    const auto [value, ignored] =
+        std::pair<uint8_t, uint8_t>(random.next() & 0xa3, random.next() & 0x21);
+    uint64_t expected = 0;
+    for (unsigned i = 0; i < 64; ++i)
+      expected |= uint64_t{(static_cast<uint8_t>(bytes[i]) | ignored) == value} << i;
+    checkEqual(findBytes(bytes.data(), value, ignored), expected, "with");
+    checkEqual(findBytesPortably(bytes.data(), value, ignored), expected, "without");
+  }
 });
 
 }  // namespace

@@ -1,7 +1,9 @@
 #include <fnmatch.h>
 
 #include "check.h"
+#include "encode/block_filter.h"
 #include "format/frame.h"
+#include "format/word_filter.h"
 #include "query/decimal.h"
 #include "query/selection.h"
 #include "query/tally.h"
@@ -12,9 +14,13 @@ namespace clp::test {
 namespace {
 
 std::string search(const EncodedBlock& encoded, const Query& query, uint32_t* tested = nullptr) {
-  Block block(view(encoded.head));
+  Block block(view(encoded.head), HeadStep::kSummary);
   Selection selection(block, query, {});
   const auto from_head = selection.countFromHead();
+  if (!block.hasTemplates()) {
+    checkEqual(from_head.value()[0], 0U, "the count without templates");
+    return {};
+  }
   block.setBody(view(encoded.body));
   PodVector<Unit> units = selection.list();
   if (from_head) checkEqual(size_t{(*from_head)[0]}, units.size(), "the count from the head");
@@ -89,6 +95,54 @@ const Test kColumns("KQL on columns finds what a parse of each line finds", [] {
     }
   }
   check(found > 50, "only", found, "queries matched");
+});
+
+const Test kFilter("the word filter has the keys of every stretch of a row, and few others", [] {
+  constexpr std::array kPieces = {"alpha",
+                                  "Bravos",
+                                  "delta",
+                                  "x",
+                                  " ",
+                                  " ",
+                                  " ",
+                                  "-",
+                                  ".",
+                                  "_",
+                                  "7",
+                                  "0x",
+                                  "\"",
+                                  "é",
+                                  "9f3a1",
+                                  "fedcba",
+                                  "Mar  1 10:00:07",
+                                  "Fri Mar 01 10:00:07 UTC",
+                                  "2024-03-01 10:00:07 PM",
+                                  "\n"};
+  size_t keys = 0;
+  size_t strangers = 0;
+  for (uint64_t seed = 0; seed < 300; ++seed) {
+    Random random(seed);
+    std::string log;
+    for (int i = 0; i < 60; ++i) {
+      std::string line;
+      for (size_t left = random.below(9); left > 0; --left) line += random.pick(kPieces);
+      // Each comes twice with other digits, so that it has slots.
+      for (const char digit : {'7', '8'}) {
+        std::ranges::replace(line, '7', digit);
+        log += (seed % 3 == 0 ? R"({"k":")" + line + R"("})" : line) + "\n";
+      }
+    }
+    const std::string filter = wordFilterOf(readHead(view(encodeText(log)[0].head)));
+    if (filter.empty()) continue;
+    for (size_t at = 0; at < log.size(); at += 1 + random.below(9)) {
+      for (const uint64_t key : filterKeysWithin(std::string_view(log).substr(at, 70))) {
+        check(filterMayHold(filter, key), "seed", seed, "at", at);
+        ++keys;
+      }
+    }
+    strangers += filterMayHold(filter, filterKeysWithin(" other ").at(0)) ? 1 : 0;
+  }
+  check(keys > 10'000 && strangers < 40, keys, "keys and", strangers, "strangers");
 });
 
 const Test kScan("search finds what fnmatch finds", [] {

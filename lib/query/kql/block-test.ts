@@ -11,7 +11,7 @@ const [NEVER, MAYBE, ALWAYS] = [0, 1, 2];
 export function blockTestOf({ filters, steps }: Kql): BlockTest {
   return (keyPrefixes, labels) => {
     const mayFind = ({ path, path: [first] }: Filter): boolean =>
-      keyPrefixes.some((prefix) => first === null || first.startsWith(prefix)) ||
+      keyPrefixes.some((prefix) => first === null || `${first}.`.startsWith(prefix)) ||
       labels.some((one) => labelAt(one, path) !== undefined);
     const stack: number[] = [];
     for (const { kind, operand } of steps) {
