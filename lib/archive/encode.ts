@@ -24,8 +24,8 @@ export async function* encodeAll(
   async function* readIr(source: InputSource, reader: SourceReader): AsyncGenerator<TextBatch> {
     yield* (await import('../input/ir-batches')).readIrBatches(source, reader, settings);
   }
-  // A spare buffer is filled while the threads are busy. One thread means one block in memory.
-  const batcher = new Batcher({ ...settings, buffers: threads === 1 ? 1 : threads + 1, readIr });
+  // A buffer is filled in a twentieth of the time that its encoding takes, so a spare pays only among many.
+  const batcher = new Batcher({ ...settings, buffers: threads + (threads > 2 ? 1 : 0), readIr });
   const workers = native.openWorkers(threads);
   const encode = async (batch: TextBatch): Promise<[TextBatch, EncodedBlock[]]> => {
     if (batch.encoded) return [batch, batch.encoded];

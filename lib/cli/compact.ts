@@ -48,7 +48,8 @@ export function defineCompact(program: Command): void {
           onError: fail,
           onWarning: warn,
         };
-        const result = await (await import('./writing')).compact(store, options);
+        const { compact } = await (await import('./writing')).load.compact();
+        const result = await compact(store, options);
         if (!flags.quiet) await write(summaryOf(store, result));
       }),
     );

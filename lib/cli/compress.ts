@@ -57,13 +57,15 @@ async function run(
   inputs: string[],
   { label, quiet, schemaPath, filesFrom, ...flags }: Flags,
 ): Promise<void> {
-  const { compress, readFileList } = await import('./writing');
+  const { load } = await import('./writing');
+  const { compress } = await load.compress();
   if (flags.name !== undefined && !inputs.includes('-')) {
     throw new Error('--name names standard input, so one of the inputs must be -');
   }
   if ([...inputs, filesFrom].filter((input) => input === '-').length > 1)
     throw new Error('standard input can be read only once');
-  const listed = filesFrom === undefined ? [] : await readFileList(filesFrom);
+  const listed =
+    filesFrom === undefined ? [] : await (await load.fileList()).readFileList(filesFrom);
   if (inputs.length + listed.length === 0) {
     throw new Error(
       filesFrom === undefined

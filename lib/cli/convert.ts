@@ -13,7 +13,7 @@ async function run(
     throw new Error('it needs an input and an output: clp convert INPUT OUT.clp.zst');
   if (output === '-' && process.stdout.isTTY)
     throw new Error('an IR stream is not text; redirect the output, or name a file');
-  const { convert } = await import('./writing');
+  const { convert } = await (await import('./writing')).load.convert();
   await interruptible(async (signal) => {
     const { events, bytes } = await convert(
       inputs.map((input) => (input === '-' ? process.stdin : input)),

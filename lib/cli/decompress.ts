@@ -14,7 +14,7 @@ async function run(
   directory: string | undefined,
   { label, ...flags }: Flags,
 ): Promise<void> {
-  const { decompress } = await import('./writing');
+  const { decompress } = await (await import('./writing')).load.decompress();
   const options = { ...flags, labels: label, onWarning: warn };
   if (directory === undefined || directory === '-') {
     await decompress(archive, standardOutput(), options);

@@ -112,6 +112,7 @@ Examples:
   clp ingest store --listen /run/app/logs.sock`,
     )
     .action(async (store: string | undefined, flags: IngestFlags) => {
-      await (await import('./writing')).ingest(store, flags);
+      const { ingest } = await (await import('./writing')).load.ingest();
+      await ingest(store, flags);
     });
 }

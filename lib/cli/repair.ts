@@ -36,7 +36,8 @@ export function defineRepair(program: Command): void {
     .addHelpText('after', '\nExample:\n  clp repair logs.clp saved.clp')
     .action((archive: string, output: string, { force }: { force?: boolean }) =>
       interruptible(async (signal) => {
-        const result = await (await import('./writing')).repair(archive, output, { force, signal });
+        const { repair } = await (await import('./writing')).load.repair();
+        const result = await repair(archive, output, { force, signal });
         await write(describe(output, result));
         if (result.indexLost || result.lost.length > 0) process.exitCode = EXIT_LOSS;
       }),

@@ -1,8 +1,11 @@
 // What only the commands that write files need. scripts/bundle.js makes dist/clp-writing.js of this.
-export { compress } from '../archive/compress';
-export { convert } from '../archive/convert';
-export { decompress } from '../archive/decompress';
-export { repair } from '../archive/repair';
-export { compact } from '../ingest/compact';
-export { readFileList } from './file-list';
-export { ingest } from './ingesting';
+// Each part runs only when it is asked for.
+export const load = {
+  compress: () => import('../archive/compress'),
+  convert: () => import('../archive/convert'),
+  decompress: () => import('../archive/decompress'),
+  repair: () => import('../archive/repair'),
+  compact: () => import('../ingest/compact'),
+  fileList: () => import('./file-list'),
+  ingest: () => import('./ingesting'),
+};

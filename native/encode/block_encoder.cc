@@ -131,7 +131,31 @@ bool BlockEncoder::mayHaveTextFields() const {
          });
 }
 
+/// Some logs need memory for values, and others for templates. Keeping both would take a third
+/// more.
+void BlockEncoder::shedUnusedMemory() {
+  constexpr size_t kWorthShedding = size_t{3} << 20;
+  const size_t values = block_.values.size();
+  const size_t skeleton_bytes = block_.skeleton_texts.bytes();
+  if (most_values_ > 3 * values / 2 + kWorthShedding / sizeof(uint64_t)) {
+    block_.values.shrink();
+    codes_ = {};
+    numbers_ = {};
+    packer_ = {};
+    most_values_ = 0;
+  }
+  if (most_skeleton_bytes_ > 2 * skeleton_bytes + kWorthShedding) {
+    block_.skeleton_texts.shrink();
+    block_.slots.shrink();
+    planner_ = {};
+    most_skeleton_bytes_ = 0;
+  }
+  most_values_ = std::max(most_values_, values);
+  most_skeleton_bytes_ = std::max(most_skeleton_bytes_, skeleton_bytes);
+}
+
 EncodedBlock BlockEncoder::encodeScanned(std::string schema) {
+  shedUnusedMemory();
   Head head;
   head.schema = std::move(schema);
   if (block_.attributes.events.empty()) return encodeRows(head);
@@ -160,14 +184,14 @@ EncodedBlock BlockEncoder::encodeRows(Head& head) {
       body_.add(view(block_.adjustments.bytes()), PartKind::kEntries, settings_.body_level);
   head.loose_times =
       body_.add(view(block_.loose_times.bytes()), PartKind::kEntries, settings_.body_level);
-  uint64_t* codes = codes_.data();
-  for (Column& column : head.columns) {
+  for (size_t i = 0; i < head.columns.size(); ++i) {
+    Column& column = head.columns[i];
+    codes_.read(i, numbers_);
     if (column.type == SlotType::kText) {
-      packText({codes, column.count}, column);
+      packText(numbers_, column);
     } else {
-      packer_.pack({codes, column.count}, settings_.body_level, column, body_, head.word_tables);
+      packer_.pack(numbers_, settings_.body_level, column, body_, head.word_tables);
     }
-    codes += column.count;
   }
 
   EncodedBlock encoded;
@@ -191,7 +215,7 @@ void BlockEncoder::choosePredictions(Head& head) {
   word_ids_.assign(unused_word + size_t{1}, kNone);
   std::vector<uint8_t> holds_words;
   for (const Column& column : head.columns) holds_words.push_back(column.type == SlotType::kWord);
-  sampler_.start(head, settings_.sample_spacing, codes_);
+  sampler_.start(head, settings_.sample_spacing, numbers_);
   planner_.forEachValue(block_, [&](uint32_t column, uint64_t value) {
     const uint8_t word = holds_words[column];
     uint32_t& owner = word_ids_[word != 0 ? value : unused_word];
@@ -228,26 +252,23 @@ void BlockEncoder::numberWords(Head& head) {
 void BlockEncoder::predictValues(const Head& head) {
   struct Lane {
     Predictor predictor;
-    uint64_t* next_code = nullptr;
+    CodeStore::Lane codes;
     bool words = false;
   };
   std::vector<Lane> lanes(head.columns.size());
-  size_t total = 0;
-  for (const Column& column : head.columns) total += column.count;
-  codes_.resize(total);
-  uint64_t* codes = codes_.data();
+  codes_.start(head.columns);
   for (size_t i = 0; i < lanes.size(); ++i) {
     const Column& column = head.columns[i];
     lanes[i].predictor.start(head, column, [&](uint32_t other) -> const History& {
       return lanes[other].predictor.history();
     });
-    lanes[i].next_code = std::exchange(codes, codes + column.count);
+    lanes[i].codes = codes_.laneOf(i);
     lanes[i].words = column.type == SlotType::kWord;
   }
   planner_.forEachValue(block_, [&](uint32_t column, uint64_t value) {
     Lane& lane = lanes[column];
     const uint64_t word = word_ids_[lane.words ? value : 0];
-    *lane.next_code++ = lane.predictor.encode(lane.words ? word : value);
+    lane.codes.add(lane.predictor.encode(lane.words ? word : value));
   });
 }
 
@@ -261,12 +282,23 @@ void BlockEncoder::packRowIds(Head& head) {
 
 void BlockEncoder::packText(std::span<const uint64_t> codes, Column& column) {
   column.codec = Codec::kVarint;
-  Bytes text;
-  for (const uint64_t code : codes) {
-    append(text, block_.texts[unzigzag(code)]);
-    text.push('\n');
+  const auto text_of = [this](uint64_t code) { return block_.texts[unzigzag(code)]; };
+  // Whole lines that follow each other need no copy.
+  const char* const begin = text_of(codes.front()).data();
+  const char* end = begin;
+  const bool adjoin = std::ranges::all_of(codes, [&](uint64_t code) {
+    const std::string_view line = text_of(code);
+    if (line.data() != end || line.end() == block_.text.end() || *line.end() != '\n') return false;
+    end = line.end() + 1;
+    return true;
+  });
+  Bytes copy;
+  for (const uint64_t code : adjoin ? codes.first(0) : codes) {
+    append(copy, text_of(code));
+    copy.push('\n');
   }
-  column.codes = body_.add(view(text), PartKind::kEntries, settings_.text_level);
+  column.codes = body_.add(adjoin ? std::string_view(begin, end) : view(copy), PartKind::kEntries,
+                           settings_.text_level);
 }
 
 }  // namespace clp

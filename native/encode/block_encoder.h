@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "encode/code_store.h"
 #include "encode/column_packer.h"
 #include "encode/prediction_chooser.h"
 #include "encode/row_scanner.h"
@@ -61,6 +62,7 @@ class BlockEncoder {
   template <class ScanAll>
   std::vector<EncodedBlock> encodeBest(std::string_view text, const EncodeOptions& options,
                                        ScanAll scan_all);
+  void shedUnusedMemory();
   EncodedBlock encodeAttributes();
   EncodedBlock encodeScanned(std::string schema);
   /// `head` has its schema and attributes already.
@@ -84,9 +86,13 @@ class BlockEncoder {
   BodyWriter body_;
   /// For each scanned word: first the column that saw it first, then its number in the head.
   PodVector<uint32_t> word_ids_;
-  /// The codes of all columns, one column after another. Before that, it holds the samples.
-  PodVector<uint64_t> codes_;
+  CodeStore codes_;
+  /// First the samples, and then the codes of one column at a time.
+  PodVector<uint64_t> numbers_;
   Bytes scratch_;
+  /// The most that a block has had since memory was last shed.
+  size_t most_values_ = 0;
+  size_t most_skeleton_bytes_ = 0;
 };
 
 }  // namespace clp

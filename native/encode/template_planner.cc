@@ -84,7 +84,8 @@ uint32_t TemplatePlanner::columnOf(Group& group, Head& head) {
 }
 
 void TemplatePlanner::addNode(std::string_view literal, uint32_t column, Head& head) {
-  const uint32_t literal_id = literals_.intern(literal);
+  const uint32_t literal_id = literals_.findOrAdd(
+      hashPadded(literal), [&](uint32_t id) { return equalPadded(head.literals[id], literal); });
   if (literal_id == head.literals.size()) head.literals.push(literal);
   const uint32_t node = nodes_.intern(uint64_t{literal_id} << 32 | column);
   if (node == head.nodes.size()) head.nodes.push_back({literal_id, column});

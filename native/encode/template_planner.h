@@ -61,7 +61,8 @@ class TemplatePlanner {
   PodVector<uint32_t> slot_groups_;
   /// For each kind of slot, the column that rare groups share.
   std::array<uint32_t, size_t{1} << SlotKind::kBits> shared_columns_{};
-  StringTable literals_;
+  /// Of the head's literals.
+  IdIndex literals_;
   KeyTable nodes_;
   Bytes literal_;
   PodVector<Feed> feeds_;

@@ -61,7 +61,7 @@ void releaseFreedMemory() {
 namespace {
 
 constexpr size_t kHugePage = size_t{2} << 20;
-constexpr size_t kMappedFrom = 2 * kHugePage;
+constexpr size_t kMappedFrom = kHugePage;
 
 size_t gapToHugePage(const char* at) { return (0 - reinterpret_cast<uintptr_t>(at)) % kHugePage; }
 

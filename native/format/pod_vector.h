@@ -51,6 +51,8 @@ class PodVector {
     size_ = size;
   }
 
+  void shrink() { reallocate(size_); }
+
   void assign(size_t size, T value) {
     resize(size);
     std::fill_n(data_, size, value);

@@ -130,6 +130,8 @@ class StringTable {
     starts_.assign(1, 0);
   }
 
+  void shrink() { text_.shrink(); }
+
   /// `string` must be followed by 32 readable bytes.
   uint32_t intern(std::string_view string) {
     const uint32_t id = index_.findOrAdd(

@@ -9,6 +9,7 @@ const { once } = require('./measure');
 const { Targets } = require('./report');
 
 const sections = {
+  ...require('./size-sections'),
   ...require('./sections'),
   ...require('./writer-sections'),
   ...require('./ir-sections'),
@@ -23,19 +24,21 @@ const program = new Command('npm run bench --')
   )
   .option('--runs <n>', 'timed runs of each command', Number, 3)
   .option('--steady-seconds <n>', 'how long the steady load runs', Number, 600)
+  .option('--chart <file>', 'write the chart of ratio against speed, as SVG')
   .addOption(new Option('--only <section...>', 'run only these').choices(Object.keys(sections)))
   .parse();
 const { queries, runs, steadySeconds, only } = program.opts();
 const [folder, queryFolder] = [program.args[0], queries ?? program.args[0]].map((path) =>
   resolve(process.env.INIT_CWD ?? '.', path),
 );
+const chart = program.opts().chart && resolve(process.env.INIT_CWD ?? '.', program.opts().chart);
 const scratch = mkdtempSync(join(tmpdir(), 'clp-bench-'));
 
 async function main() {
   if (!existsSync(join(folder, 'flat'))) throw new Error(`${folder} has no folder named flat`);
-  if (!existsSync('/usr/bin/time') || once('command -v zstd rg jq | wc -l').output !== '3') {
+  if (!existsSync('/usr/bin/time') || once('command -v zstd xz rg jq | wc -l').output !== '4') {
     throw new Error(
-      'it needs zstd, ripgrep, jq and GNU time: apt-get install zstd ripgrep jq time',
+      'it needs zstd, xz, ripgrep, jq and GNU time: apt-get install zstd xz-utils ripgrep jq time',
     );
   }
   const versions = once('zstd -qV; rg -V; jq -V').output.replaceAll('\n', ', ');
@@ -45,7 +48,8 @@ async function main() {
   const corpus = new Corpus(folder, [queryFolder, join(root, '../shared/corpus')], scratch);
   const targets = new Targets();
   for (const [name, section] of Object.entries(sections)) {
-    if (!only || only.includes(name)) await section({ corpus, targets, runs, steadySeconds });
+    if (!only || only.includes(name))
+      await section({ corpus, targets, runs, steadySeconds, chart });
   }
   targets.print();
 }

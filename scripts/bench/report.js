@@ -44,8 +44,8 @@ class Targets {
    * @param {string} what
    * @param {{ megabytes: number }[]} runs
    */
-  addPeak(what, runs) {
-    this.add(`Peak MB, ${what}`, Math.max(...runs.map((run) => run.megabytes)), 'at most', 350);
+  addPeak(what, runs, limit = 250) {
+    this.add(`Peak MB, ${what}`, Math.max(...runs.map((run) => run.megabytes)), 'at most', limit);
   }
 
   print() {

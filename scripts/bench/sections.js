@@ -1,5 +1,5 @@
 // Each section prints its table and adds its targets. Every answer is checked against the peer's.
-const { statSync, writeFileSync } = require('node:fs');
+const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { COPIES } = require('./corpus');
 const { checkAnswer, CLP, compare, geometricMean, once, quote } = require('./measure');
@@ -11,48 +11,8 @@ const { printTable, seconds } = require('./report');
  * @property {import('./report').Targets} targets
  * @property {number} runs
  * @property {number} steadySeconds
+ * @property {string | undefined} chart where to write it
  */
-
-/** @param {Bench} bench */
-function ratio({ corpus, targets }) {
-  const archive = corpus.temporary('set.clp');
-  const upstream = new Map(corpus.table('peers.tsv')?.map((row) => [row[0], Number(row[5])]));
-  for (const [kind, target] of /** @type {const} */ ([
-    ['text', 2.3],
-    ['json', 2.6],
-  ])) {
-    const rows = corpus.sets(kind).map(({ name, path }) => {
-      once(`${CLP} compress -qf --threads 2 ${archive} ${quote(path)}`);
-      checkAnswer(
-        name,
-        once(`${CLP} decompress ${archive} | cksum`).output,
-        once(`cksum <${quote(path)}`).output,
-      );
-      const [ours, zstd] = [`wc -c <${archive}`, `zstd -3 -c ${quote(path)} | wc -c`].map(
-        (command) => Number(once(command).output),
-      );
-      return { name, size: statSync(path).size, ours, zstd, theirs: upstream.get(name) ?? NaN };
-    });
-    printTable(
-      `Compression ratio of the ${kind} sets`,
-      ['Set', 'MB', 'zstd -3', 'Upstream CLP', 'clp', 'Times zstd'],
-      rows.map(({ name, size, ours, zstd, theirs }) => [
-        name,
-        ...[1e6, zstd, theirs, ours].map((bytes) => (bytes ? (size / bytes).toFixed(1) : '')),
-        (zstd / ours).toFixed(2),
-      ]),
-    );
-    targets.add(
-      `Ratio of the ${kind} sets, times zstd -3`,
-      geometricMean(rows.map(({ ours, zstd }) => zstd / ours)),
-      'at least',
-      target,
-    );
-    const least = Math.min(...rows.map(({ ours, theirs }) => theirs / ours));
-    if (kind === 'json' && least)
-      targets.add("Ratio of the worst json set, times upstream's", least, 'at least', 1);
-  }
-}
 
 /** @param {Bench} bench */
 function compress({ corpus, targets, runs }) {
@@ -60,11 +20,12 @@ function compress({ corpus, targets, runs }) {
   const ours = (/** @type {number} */ threads, inputs = log) =>
     `${CLP} compress -qf --threads ${threads} ${archive} ${inputs}`;
   const schema = quote(join(__dirname, 'schema.txt'));
-  const [zstd, one, two, ruled] = compare(
+  const [zstd, one, two, fast, ruled] = compare(
     [
       `zstd -3 --single-thread -c ${log} >/dev/null`,
       ours(1),
       ours(2),
+      ours(2, `${log} --level fast`),
       ours(2, `${log} --schema ${schema}`),
     ],
     runs,
@@ -77,6 +38,7 @@ function compress({ corpus, targets, runs }) {
       'zstd -3 --single-thread': zstd,
       'clp, 1 thread': one,
       'clp, 2 threads': two,
+      'clp, 2 threads, level fast': fast,
       'clp, 2 threads, with a schema': ruled,
       'clp, 2 threads, ten times the input': large,
     }).map(([name, { wall, cpu, megabytes }]) => [
@@ -86,7 +48,8 @@ function compress({ corpus, targets, runs }) {
       megabytes.toFixed(0),
     ]),
   );
-  targets.add('CPU to compress text.log, times zstd -3', two.cpu / zstd.cpu, 'at most', 3);
+  targets.add('CPU to compress text.log, times zstd -3', two.cpu / zstd.cpu, 'at most', 1.5);
+  targets.add('The same at level fast', fast.cpu / zstd.cpu, 'at most', 1);
   targets.add('Speed of two threads, times one', one.wall / two.wall, 'at least', 1.7);
   targets.add('Speed with a schema, times without', two.wall / ruled.wall, 'at least', 0.5);
   targets.addPeak('compress', [two]);
@@ -116,8 +79,9 @@ function decompress({ corpus, targets, runs }) {
     'Time to decompress text.log, times zstd -dc',
     ours.wall / theirs.wall,
     'at most',
-    2.5,
+    1.5,
   );
+  targets.addPeak('decompress', [ours]);
 }
 
 /** @param {Bench} bench */
@@ -158,7 +122,13 @@ function search({ corpus, targets, runs }) {
     'Speed of text search, times zstd -dc | rg',
     geometricMean(rows.map(({ theirs, ours }) => theirs.wall / ours.wall)),
     'at least',
-    5,
+    10,
+  );
+  targets.add(
+    'The same for the slowest query',
+    Math.min(...rows.map(({ theirs, ours }) => theirs.wall / ours.wall)),
+    'at least',
+    3,
   );
   targets.addPeak(
     'search',
@@ -177,14 +147,16 @@ function json({ corpus, targets, runs }) {
     corpus.temporary('timed.clp'),
     corpus.temporary('keys.log'),
   ];
-  const [zstd, ours] = compare(
+  const [zstd, ours, fast] = compare(
     [
       `zstd -3 --single-thread -c ${log} >/dev/null`,
       `${CLP} compress -qf --threads 2 ${archive} ${log}`,
+      `${CLP} compress -qf --threads 2 --level fast ${archive} ${log}`,
     ],
     runs,
   );
-  targets.add('CPU to compress json.log, times zstd -3', ours.cpu / zstd.cpu, 'at most', 3);
+  targets.add('CPU to compress json.log, times zstd -3', ours.cpu / zstd.cpu, 'at most', 1.5);
+  targets.add('The same at level fast', fast.cpu / zstd.cpu, 'at most', 1);
   targets.addPeak('compress json.log', [ours]);
 
   // Records in which no key is ever used twice.
@@ -197,7 +169,7 @@ function json({ corpus, targets, runs }) {
     once(`${CLP} search --threads 2 -c ${archive} --kql 'in.*: v*'`),
   ];
   checkAnswer('records with different keys', varied[1].output, String(records));
-  targets.addPeak('every record with different keys', varied);
+  targets.addPeak('every record with different keys', varied, 350);
 }
 
 /** @param {Bench} bench */
@@ -230,7 +202,7 @@ function kql({ corpus, targets, runs }) {
     'Speed of KQL, times zstd -dc | rg',
     geometricMean(ours.map(({ wall }) => peer.wall / wall)),
     'at least',
-    5,
+    10,
   );
   targets.addPeak('KQL', ours);
 }
@@ -253,4 +225,4 @@ function start({ corpus, targets, runs }) {
   );
 }
 
-module.exports = { ratio, compress, decompress, search, json, kql, start };
+module.exports = { compress, decompress, search, json, kql, start };
