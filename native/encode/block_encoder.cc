@@ -148,6 +148,7 @@ void BlockEncoder::shedUnusedMemory() {
     block_.skeleton_texts.shrink();
     block_.slots.shrink();
     planner_ = {};
+    spare_literals_ = {};
     most_skeleton_bytes_ = 0;
   }
   most_values_ = std::max(most_values_, values);
@@ -174,6 +175,10 @@ EncodedBlock BlockEncoder::encodeRows(Head& head) {
   head.source_count = static_cast<uint32_t>(block_.sources.size());
   head.runs = block_.runs;
   head.time_formats = block_.times.formats();
+  std::swap(head.literals, spare_literals_);
+  std::swap(head.words, spare_words_);
+  head.literals.clear();
+  head.words.clear();
   planner_.plan(block_, head);
   choosePredictions(head);
   numberWords(head);
@@ -203,6 +208,8 @@ EncodedBlock BlockEncoder::encodeRows(Head& head) {
   }
   const bool heavy = strings > 8 * encoded.body.size();
   writeHead(head, heavy ? settings_.heavy_head_level : settings_.head_level, encoded.head);
+  std::swap(head.literals, spare_literals_);
+  std::swap(head.words, spare_words_);
   encoded.sources = block_.sources;
   if (mayHaveTextFields()) block_.key_prefixes.addAny();
   encoded.key_prefixes = block_.key_prefixes.list();

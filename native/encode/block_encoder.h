@@ -90,6 +90,9 @@ class BlockEncoder {
   /// First the samples, and then the codes of one column at a time.
   PodVector<uint64_t> numbers_;
   Bytes scratch_;
+  /// The last head's, kept for their memory.
+  StringList spare_literals_;
+  StringList spare_words_;
   /// The most that a block has had since memory was last shed.
   size_t most_values_ = 0;
   size_t most_skeleton_bytes_ = 0;

@@ -11,9 +11,11 @@ namespace {
 
 class RecordKeyVisitor : public JsonVisitor {
  public:
-  RecordKeyVisitor(const uint64_t* values, SlotKey* keys, KeyPrefixes& prefixes)
-      : values_(values), keys_(keys), prefixes_(prefixes) {}
+  RecordKeyVisitor(const uint64_t* values, const SlotKind* kinds, SlotKey* keys,
+                   KeyPrefixes& prefixes)
+      : values_(values), kinds_(kinds), keys_(keys), prefixes_(prefixes) {}
 
+  bool bareTime() const { return bare_time_; }
   bool escapedKeys() const { return escaped_keys_; }
 
   bool key(std::string_view key) {
@@ -50,6 +52,7 @@ class RecordKeyVisitor : public JsonVisitor {
     }
     TextKeys within;
     for (; end != std::string_view::npos; end = text.find(kSlotByte)) {
+      bare_time_ |= kind == JsonKind::kBare && kinds_[slot_].type() == SlotType::kTime;
       keys_[slot_++] = {combineHashes(level.path + name_, within.next(text.substr(0, end))), false};
       text.remove_prefix(end + 1);
     }
@@ -62,6 +65,7 @@ class RecordKeyVisitor : public JsonVisitor {
   };
 
   const uint64_t* values_;
+  const SlotKind* kinds_;
   SlotKey* keys_;
   KeyPrefixes& prefixes_;
   size_t slot_ = 0;
@@ -70,6 +74,7 @@ class RecordKeyVisitor : public JsonVisitor {
   /// more of the value than the path does.
   uint64_t name_ = 0;
   bool escaped_keys_ = false;
+  bool bare_time_ = false;
 };
 
 }  // namespace
@@ -89,10 +94,12 @@ uint64_t TextKeys::next(std::string_view literal) {
   return key_;
 }
 
-RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, SlotKey* keys,
-                          KeyPrefixes& prefixes) {
-  RecordKeyVisitor visitor(values, keys, prefixes);
-  if (!scanRecord(text, JsonText::kTemplate, visitor)) return RecordForm::kInvalid;
+RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, const SlotKind* kinds,
+                          SlotKey* keys, KeyPrefixes& prefixes) {
+  RecordKeyVisitor visitor(values, kinds, keys, prefixes);
+  // A time has colons, so outside a string it is not the bare scalar that its slot passes for.
+  if (!scanRecord(text, JsonText::kTemplate, visitor) || visitor.bareTime())
+    return RecordForm::kInvalid;
   return visitor.escapedKeys() ? RecordForm::kEscapedKeys : RecordForm::kPlainKeys;
 }
 

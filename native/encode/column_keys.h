@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "encode/key_prefixes.h"
+#include "parse/skeleton.h"
 
 namespace clp {
 
@@ -12,7 +13,7 @@ namespace clp {
 /// over earlier slots until it has enough letters to tell one message from another.
 class TextKeys {
  public:
-  /// `literal` is the text since the last slot. 16 readable bytes must follow it.
+  /// `literal` is the text since the last slot. 32 readable bytes must follow it.
   uint64_t next(std::string_view literal);
 
  private:
@@ -29,9 +30,9 @@ struct SlotKey {
 enum class RecordForm : uint8_t { kInvalid, kEscapedKeys, kPlainKeys };
 
 /// Keys the slots of a JSON record by their full path, and by the text before them in their string.
-/// `text` is as a template's, with 16 readable bytes after it, and `values` are those of one row.
+/// `text` is as a template's, with 32 readable bytes after it, and `values` are those of one row.
 /// The same pass gives the top-level keys to `prefixes`.
-RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, SlotKey* keys,
-                          KeyPrefixes& prefixes);
+RecordForm keyRecordSlots(std::string_view text, const uint64_t* values, const SlotKind* kinds,
+                          SlotKey* keys, KeyPrefixes& prefixes);
 
 }  // namespace clp

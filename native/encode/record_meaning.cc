@@ -139,7 +139,7 @@ uint32_t RecordReader::plan(std::string_view text, std::span<const SlotKind> kin
   };
   Plan& plan = plans_.emplace_back();
   const std::vector<FoundValue>* found =
-      finder_ ? finder_->find(text, JsonText::kTemplate) : nullptr;
+      finder_ ? finder_->find(text, JsonText::kValidTemplate) : nullptr;
   for (const FoundValue& value :
        found != nullptr ? std::span(rank(*found)) : std::span<FoundValue>()) {
     if (value.path < time_paths_) {
@@ -151,7 +151,7 @@ uint32_t RecordReader::plan(std::string_view text, std::span<const SlotKind> kin
     }
   }
   if (plan.time_keys == 0) {
-    for (const std::string_view value : findOtherTimes(text, JsonText::kTemplate)) {
+    for (const std::string_view value : findOtherTimes(text, JsonText::kValidTemplate)) {
       const Shortcut shortcut = shortcut_to(value);
       if (shortcut.type == SlotType::kTime || shortcut.type == SlotType::kInteger)
         plan.other_times.push_back(shortcut);

@@ -135,7 +135,7 @@ void RowBuilder::addRecord(const Row& row, std::string_view whole, EventState& e
     meaning = records_.read(whole, *profile_, event.recent);
     if (meaning) block_.key_prefixes.add(whole);
   } else {
-    if (!skeleton.record_form) studyRecord(id, row.text, values);
+    if (!skeleton.record_form) studyRecord(id, values);
     if (skeleton.record_form != RecordForm::kInvalid) {
       meaning = records_.readRow(skeleton.record_plan, values, row.text, *profile_, event.recent);
     }
@@ -156,25 +156,19 @@ void RowBuilder::addRecordLine(const Row& row) {
   add(row, id, RowTraits(), {});
 }
 
-void RowBuilder::studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values) {
+void RowBuilder::studyRecord(uint32_t skeleton_id, const uint64_t* values) {
   Skeleton& skeleton = block_.skeletons[skeleton_id];
   template_text_.clear();
   kinds_.clear();
   appendSkeletonText(block_.skeleton_texts[skeleton_id], template_text_, kinds_);
-  const bool plain_slots =
-      std::ranges::none_of(kinds_, [](SlotKind kind) { return kind.type() == SlotType::kTime; });
   // Keys are needed only up to the last record's slots.
   if (const size_t end = skeleton.first_slot + skeleton.slot_count; end > block_.slot_keys.size()) {
     block_.slot_keys.commit(block_.slot_keys.room(end - block_.slot_keys.size()) +
                             (end - block_.slot_keys.size()));
   }
   const std::string_view text = view(template_text_);
-  skeleton.record_form =
-      keyRecordSlots(text, values, &block_.slot_keys[skeleton.first_slot], block_.key_prefixes);
-  // A time has colons, so outside a string it is not the bare scalar that its slot passes for.
-  JsonVisitor nobody;
-  if (!plain_slots && !scanRecord(line, JsonText::kReal, nobody))
-    skeleton.record_form = RecordForm::kInvalid;
+  skeleton.record_form = keyRecordSlots(
+      text, values, kinds_.data(), &block_.slot_keys[skeleton.first_slot], block_.key_prefixes);
   if (skeleton.record_form != RecordForm::kInvalid) {
     skeleton.record_plan = records_.plan(text, kinds_, block_.times);
   }

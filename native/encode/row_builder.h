@@ -51,7 +51,7 @@ class RowBuilder {
   void countRow(const Row& row, uint32_t id);
   /// `cache` is that of the row's skeleton, or null if that does not settle the level.
   Level levelOf(std::string_view line, std::optional<Level>* cache);
-  void studyRecord(uint32_t skeleton_id, std::string_view line, const uint64_t* values);
+  void studyRecord(uint32_t skeleton_id, const uint64_t* values);
   void add(const Row& row, uint32_t skeleton_id, RowTraits traits, std::optional<int64_t> own_time);
   Variant& variantOf(uint32_t skeleton_id, RowTraits traits, const uint64_t* values, int64_t time);
 

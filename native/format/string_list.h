@@ -21,6 +21,10 @@ class StringList {
   /// The string that holds byte `offset` of `text()`.
   uint32_t indexAt(size_t offset) const;
 
+  void clear() {
+    text_.clear();
+    starts_.resize(1);
+  }
   void push(std::string_view string);
   void assign(Bytes text, uint64_t max_count);
 

@@ -134,6 +134,17 @@ class StringTable {
 
   /// `string` must be followed by 32 readable bytes.
   uint32_t intern(std::string_view string) {
+    if (string.size() < kLongString) return lookUp(string);
+    // A long string is mostly the last one of its size again, and comparing is quicker than
+    // hashing.
+    uint32_t& last = by_size_[string.size() % by_size_.size()];
+    return last < size() && (*this)[last] == string ? last : last = lookUp(string);
+  }
+
+ private:
+  static constexpr size_t kLongString = 384;
+
+  uint32_t lookUp(std::string_view string) {
     const uint32_t id = index_.findOrAdd(
         hashPadded(string), [&](uint32_t old) { return equalPadded((*this)[old], string); });
     if (id + 1 == starts_.size()) {
@@ -143,7 +154,7 @@ class StringTable {
     return id;
   }
 
- private:
+  std::array<uint32_t, 256> by_size_{};
   IdIndex index_;
   Bytes text_;
   PodVector<uint32_t> starts_;

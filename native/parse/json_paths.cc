@@ -46,7 +46,7 @@ uint64_t advance(const JsonPath& path, uint64_t parts, std::string_view key) {
 const std::vector<FoundValue>* PathFinder::find(std::string_view text, JsonText kind,
                                                 size_t last_key) {
   last_key_ = text.data() + std::min(last_key, text.size());
-  in_template_ = kind == JsonText::kTemplate;
+  in_template_ = kind != JsonText::kReal;
   met_slot_in_key_ = done_ = false;
   found_.clear();
   progress_.clear();

@@ -22,9 +22,18 @@ inline constexpr char kSlotByte = '\n';
 enum class JsonKind : uint8_t { kString, kBare, kObject, kArray };
 
 /// Whether the text is real, or a template's with `kSlotByte` for each slot.
-enum class JsonText : uint8_t { kReal, kTemplate };
+enum class JsonText : uint8_t {
+  kReal,
+  kTemplate,
+  /// That of a record which is known to be valid, with `kPadding` readable bytes after it.
+  kValidTemplate,
+};
 
 enum class JsonOutcome : uint8_t { kValid, kInvalid, kCutShort };
+
+/// Moves `at` past the object or array that it points to, by its brackets alone. Returns false if
+/// that has no end. `kPadding` readable bytes must follow `end`.
+bool skipValidContainer(const char*& at, const char* end);
 
 /// What a scan reports. A string comes without its quotes and with its escapes, and a container
 /// with its brackets. `key` and `enter` return whether to report what lies inside.
@@ -45,7 +54,8 @@ class JsonScanner {
   JsonScanner(std::string_view text, JsonText kind, Visitor& visitor)
       : at_(text.data()),
         end_(at_ + text.size()),
-        slots_(kind == JsonText::kTemplate),
+        slots_(kind != JsonText::kReal),
+        valid_(kind == JsonText::kValidTemplate),
         visitor_(visitor) {}
 
   /// Scans the object at the start of the text. Spaces, commas and "[" may come before it.
@@ -161,12 +171,14 @@ class JsonScanner {
 
   template <bool kReport>
   bool container(unsigned depth) {
+    if (!kReport && valid_) return skipValidContainer(at_, end_);
     return *at_ == '{' ? object<kReport>(depth) : array<kReport>(depth);
   }
 
   const char* at_;
   const char* const end_;
   const bool slots_;
+  const bool valid_;
   Visitor& visitor_;
 };
 

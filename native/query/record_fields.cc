@@ -78,8 +78,9 @@ bool RecordFields::parse(const Template& one, size_t last_key, bool with_contain
     return column != kNone && head_.columns[column].type == SlotType::kText;
   };
   if (!one.traits.plain_keys && std::ranges::any_of(head_.nodesOf(one), holds_text)) return false;
-  const std::vector<FoundValue>* found =
-      finder_.find(view(printed_), JsonText::kTemplate, last_key);
+  const std::vector<FoundValue>* found = finder_.find(
+      view(printed_), one.traits.plain_keys ? JsonText::kValidTemplate : JsonText::kTemplate,
+      last_key);
   if (found == nullptr || finder_.metSlotInKey()) return false;
   const char* counted = printed_.data();
   ptrdiff_t slots = 0;

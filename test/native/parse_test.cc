@@ -147,5 +147,28 @@ const Test kLevels("levels are found where they are set apart", [] {
   }
 });
 
+const Test kSkipping("a container is skipped to where a scan of it ends", [] {
+  constexpr std::array kInStrings = {"\\\\", "\\\"", "[",  "}",          "{",
+                                     "]",    "a",    "\n", "0123456789", ";"};
+  Random random(3);
+  for (int round = 0; round < 3000; ++round) {
+    std::string text = R"({"a":[0)";
+    for (size_t left = random.below(12); left > 0; --left) {
+      text += R"(,{"k":[")";
+      for (size_t pieces = random.below(20); pieces > 0; --pieces) text += random.pick(kInStrings);
+      text += R"("]})";
+    }
+    const Bytes bytes = padded(text + R"(]}"]})");
+    JsonVisitor nobody;
+    JsonScanner scanner(view(bytes), JsonText::kTemplate, nobody);
+    const char* at = bytes.data();
+    check(scanner.scan() == JsonOutcome::kValid && skipValidContainer(at, bytes.end()) &&
+              at == scanner.position(),
+          text);
+    at = bytes.data();
+    check(!skipValidContainer(at, scanner.position() - 1), "cut short:", text);
+  }
+});
+
 }  // namespace
 }  // namespace clp::test
