@@ -5,7 +5,7 @@
 #include <span>
 
 #include "encode/body_writer.h"
-#include "parse/intern_table.h"
+#include "encode/code_table.h"
 
 namespace clp {
 
@@ -23,13 +23,8 @@ class ColumnPacker {
   };
 
   Estimate estimate(std::span<const uint64_t> codes);
-  bool index(std::span<const uint64_t> codes, size_t max_entries);
-  void indexWords(std::span<const uint64_t> codes, uint64_t all_bits, PodVector<uint32_t>& table);
 
-  KeyTable entries_;
-  /// All zero between calls.
-  std::vector<uint32_t> word_indexes_;
-  PodVector<uint64_t> indexes_;
+  CodeTable table_;
   PodVector<uint64_t> sample_;
   Bytes packed_;
   Bytes bytes_;

@@ -207,3 +207,26 @@ test('sources are chosen by glob and by label', async (t) => {
   assert.deepEqual(await names({ labels: { service: 'web' } }), []);
   await archive.close();
 });
+
+test('no match is lost to the word filter of a block with many templates', async (t) => {
+  const random = new Random(7);
+  const word = () =>
+    Array.from({ length: 3 + random.below(6) }, () => random.pick([...'abcdefghiJKLM'])).join('');
+  const words = Array.from({ length: 60 }, word);
+  const gaps = [' ', ' ', ' ', '-', '.', '=', ' 17 ', '5', '-a1b2c3 ', ' Mar  1 10:00:07 '];
+  const lines = Array.from({ length: 8000 }, (_, i) =>
+    Array.from({ length: 14 }, () => random.pick(words) + random.pick(gaps).replace('17', i)).join(
+      '',
+    ),
+  );
+  const archive = await new Workspace(t).open(`${lines.join('\n')}\n`);
+  for (let round = 0; round < 300; ++round) {
+    const at = random.below(60);
+    const text =
+      round % 3
+        ? random.pick(lines).slice(at, at + 8 + random.below(30))
+        : ` ${random.pick(words)} ${random.pick(words)} `;
+    const expected = lines.filter((line) => line.includes(text)).length;
+    assert.equal(await archive.count({ text, fixed: true, lines: true }), expected, text);
+  }
+});

@@ -145,6 +145,24 @@ const Test kFilter("the word filter has the keys of every stretch of a row, and 
   check(keys > 10'000 && strangers < 40, keys, "keys and", strangers, "strangers");
 });
 
+const Test kFiltered(
+    "a search for other words reads no more of a varied block than its filter", [] {
+      Random random(1);
+      std::string log;
+      while (log.size() < 400'000) {
+        for (int i = 0; i < 20; ++i)
+          log += random.pick(std::array{"alpha ", "bravo ", "delta ", "golf "});
+        log += "\n";
+      }
+      const std::vector<EncodedBlock> blocks = encodeText(log);
+      for (const auto& [text, present] : {std::pair(" bravo delta ", true), {" charlie ", false}}) {
+        Block block(view(blocks[0].head), HeadStep::kSummary);
+        const Query query = linesWith(text);
+        const Selection selection(block, query, {});
+        checkEqual(block.head().literals.size() != 0, present, text);
+      }
+    });
+
 const Test kScan("search finds what fnmatch finds", [] {
   for (uint64_t seed = 0; seed < 120; ++seed) {
     Random random(seed);
