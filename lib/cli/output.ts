@@ -49,6 +49,7 @@ export async function write(data: string | Buffer): Promise<boolean> {
 /** A URL may be given in the wrong place, and so come into any message. */
 export const hideSecrets = (message: string): string =>
   process.argv
+    .map((word) => word.replace(/^--[\w-]+=/, ''))
     .filter(isUrl)
     .reduce((text, url) => text.split(url).join(withoutSecrets(url)), message);
 

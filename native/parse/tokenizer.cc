@@ -102,8 +102,12 @@ inline bool Tokenizer::readTime(size_t begin, std::string_view line, size_t colo
   if (!readStamp(line, colon - begin, profile.order, stamp)) return false;
   has_first_stamp_ |= first;
   if (year_ < 0 && stamp.dated) year_ = profile.yearOf(stamp);
-  if (begin + stamp.printable_begin < done || !times_.find(line, stamp, year_, time.slot))
-    return false;
+  // The name of a month or a day is not cut out of a longer word, which encode/block_filter.h needs
+  // whole.
+  const size_t at = stamp.printable_begin;
+  const bool within_word =
+      at >= 2 && isLetter(line[at]) && isLetter(line[at - 1]) && isLetter(line[at - 2]);
+  if (begin + at < done || within_word || !times_.find(line, stamp, year_, time.slot)) return false;
   time.begin = begin + stamp.printable_begin;
   time.end = begin + stamp.end;
   return true;

@@ -17,7 +17,8 @@ const CLP = `${quote(process.execPath)} ${quote(join(root, 'dist/clp.js'))}`;
  */
 function once(command) {
   const started = performance.now();
-  const args = ['-q', '-f', '%U %S %M', 'bash', '-o', 'pipefail', '-c', command];
+  // Without --norc, bash may take its input for a remote shell's, and spend time on .bashrc.
+  const args = ['-q', '-f', '%U %S %M', 'bash', '--norc', '-o', 'pipefail', '-c', command];
   const { status, stdout, stderr } = spawnSync('/usr/bin/time', args, { encoding: 'utf8' });
   const wall = (performance.now() - started) / 1000;
   if (status !== 0 && status !== 1) throw new Error(`${command}\n${stderr}`);

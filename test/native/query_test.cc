@@ -112,10 +112,10 @@ const Test kFilter("the word filter has the keys of every stretch of a row, and 
                                   "0x",
                                   "\"",
                                   "é",
-                                  "9f3a1",
+                                  "9f3a7-",
                                   "fedcba",
                                   "Mar  1 10:00:07",
-                                  "Fri Mar 01 10:00:07 UTC",
+                                  "Fri Mar 01 10:00:07 UTC 2024",
                                   "2024-03-01 10:00:07 PM",
                                   "\n"};
   size_t keys = 0;

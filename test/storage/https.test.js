@@ -76,7 +76,7 @@ test(
       [['convert', 'a.log', url('a')], 2, /ends in \.clp\.zst/],
       [['ingest', url('a')], 2, /must be a local path/],
       [['search', 'job', url('a.clp')], 2, /The archive comes first/],
-      [['compress', 'c.clp', '--files-from', url('a')], 2, /cannot read/],
+      [['compress', 'c.clp', `--files-from=${url('a')}`], 2, /cannot read/],
       [['search', url('a.clp').replace('SECRET@', 'SECRET/#@')], 2, /percent-encoded/],
       [['ingest', 'store', '--follow', url('a.log')], 2, /must be a local path/],
       [['compress', 'gs://logs/a/', 'a.log'], 2, /looks like a URL/],

@@ -51,6 +51,8 @@ export class RemoteObject {
   ): AsyncGenerator<Buffer, void> {
     let at = start;
     let ranged = true;
+    const stopOf = (facts: Facts | undefined): number =>
+      Math.min(orAll && !facts?.servesRanges ? Infinity : end, facts?.size ?? Infinity);
     for (let failures = 1; ; failures++) {
       const attempt = new Attempt(signal);
       let body: Readable | undefined;
@@ -58,9 +60,9 @@ export class RemoteObject {
         const range = ranged && (at > 0 || end < Infinity) ? rangeOf(at, end) : undefined;
         const reply = await attempt.wait(this.#get(range, attempt.signal));
         body = reply.body.on('error', () => undefined); // reading it gives the error again
-        const { size, servesRanges } = this.#check(reply);
+        const { size } = this.#check(reply);
         if (size === 0) return;
-        const stop = Math.min(orAll && !servesRanges ? Infinity : end, size ?? Infinity);
+        const stop = stopOf(this.facts);
         let position = Number(/\d+/.exec(reply.contentRange ?? '0'));
         if (position > at) throw new Error('the server has sent another range than was asked for');
         const chunks = body[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
@@ -90,7 +92,7 @@ export class RemoteObject {
         await backOff(error, resumable ? failures : Infinity, signal).catch((last: unknown) => {
           throw failureOf('read', this.name, last, signal);
         });
-        if (at === this.facts?.size || (at === end && !orAll)) return;
+        if (at >= stopOf(this.facts)) return;
       } finally {
         body?.destroy();
         attempt.end();
