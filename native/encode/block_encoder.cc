@@ -54,8 +54,7 @@ std::vector<EncodedBlock> BlockEncoder::encodeBest(std::string_view text,
                                                    const EncodeOptions& options, ScanAll scan_all) {
   constexpr std::array<Settings, 3> kSettings = {
       {{1, 1, 1, 3, 0}, {6, 6, 6, 3, 48}, {19, 19, 19, 15, 4}}};
-  // The lower levels make a large block 5% larger, in 20% less time. A small one takes little
-  // anyway.
+  // Lower levels make a block about 5% larger in 15% less time, of which a small one takes little.
   constexpr Settings kForLargeBlocks = {3, 6, 1, 3, 48};
   constexpr size_t kLargeBlock = size_t{8} << 20;
   const bool large = options.effort == Effort::kDefault && text.size() >= kLargeBlock;

@@ -1,5 +1,5 @@
 // The codes of all columns, between their prediction and their packing. Nearly all fit 32 bits, and
-// keeping them so saves a tenth of the encoder's memory.
+// keeping them so halves their memory.
 #pragma once
 
 #include <span>

@@ -65,7 +65,8 @@ bool classifyPortable(const char* text, size_t count, const MaskWords& out) {
   __m256i odd = _mm256_setzero_si256();
   const uintptr_t ahead = reinterpret_cast<uintptr_t>(text) + (size_t{20} << 10);
   for (size_t half = 0; half < 2 * count; ++half) {
-    // The next chunk is fetched while this one is cut.
+    // The next chunk is fetched while this one is cut. It may lie past the end of the buffer.
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
     __builtin_prefetch(reinterpret_cast<const void*>(ahead + 32 * half), 0, 2);
     const __m256i bytes = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(text) + half);
     const __m256i digits = within(bytes, '0', '9');
