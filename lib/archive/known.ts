@@ -4,9 +4,15 @@ import { type KnownFile, KnownFiles } from '../input/known-files';
 import { mapAhead } from '../pipeline';
 import type { ByteSource } from '../storage/byte-source';
 import { linkTo } from './catalog';
-import { ArchiveReader } from './reader';
+import { ArchiveReader, type StoredBlock } from './reader';
 
 const OPENED_AT_ONCE = 8;
+
+async function blocksOf(open: () => Promise<ByteSource>): Promise<StoredBlock[]> {
+  const archive = await ArchiveReader.open(await open());
+  await archive.release();
+  return archive.blocks;
+}
 
 export async function readKnownFiles(
   openers: readonly (() => Promise<ByteSource>)[],
@@ -14,19 +20,14 @@ export async function readKnownFiles(
 ): Promise<KnownFiles> {
   const known = new KnownFiles();
   const byLink = new Map<string, KnownFile>();
-  const readIndex = async (open: () => Promise<ByteSource>) => {
-    const opening = open().then((source) => ArchiveReader.open(source));
-    await opening.then(
-      (archive) => archive.release(),
-      () => undefined,
-    );
-    return { indexed: opening };
-  };
-  for await (const { indexed } of mapAhead(openers, OPENED_AT_ONCE, readIndex)) {
+  const outcomes = mapAhead(openers, OPENED_AT_ONCE, (open) =>
+    Promise.allSettled([blocksOf(open)]),
+  );
+  for await (const [outcome] of outcomes) {
     signal?.throwIfAborted();
     try {
-      const archive = await indexed;
-      for (const part of archive.blocks.flatMap(({ entry }) => entry.sources)) {
+      if (outcome.status === 'rejected') throw outcome.reason;
+      for (const part of outcome.value.flatMap(({ entry }) => entry.sources)) {
         const {
           name,
           fileBytes,

@@ -45,8 +45,8 @@ export class Uploader {
   #closed = false;
   /** The rounds that have failed in a row. */
   #failures = 0;
-  /** They go last, so that one that cannot be sent does not hold up the others. */
-  readonly #failed = new Set<string>();
+  /** A round starts after it, so that an archive that cannot be sent does not hold up the others. */
+  #lastTried: string | undefined;
   readonly #retry = new Timer(() => {
     this.#start();
   });
@@ -108,37 +108,32 @@ export class Uploader {
       const sent = await readLedger(this.#ledger);
       const files = await survey(store);
       makeDirectoryNow(this.#ledger);
-      const waiting = new Map<string, StoreFile>();
-      for (const file of files) {
-        const due = file.kind === 'finished' && file.prefix === this.prefix;
-        if (!sent.delete(basename(file.path)) && due) waiting.set(file.path, file);
-      }
+      const waiting = files.filter(
+        ({ path, kind, prefix }) =>
+          kind === 'finished' && prefix === this.prefix && !sent.has(basename(path)),
+      );
+      for (const { path } of files) sent.delete(basename(path));
       for (const gone of sent) await forget(this.#ledger, gone);
-      const fresh = [...waiting.keys()].filter((path) => !this.#failed.has(path));
-      for (const path of [...fresh, ...this.#failed]) {
-        this.#failed.delete(path);
-        await this.#upload(waiting.get(path));
-      }
+      const first = waiting.findIndex(({ path }) => path === this.#lastTried) + 1;
+      for (const found of [...waiting.slice(first), ...waiting.slice(0, first)])
+        await this.#upload(found);
     } catch (error) {
       throw ioError(`upload from ${store}`, error);
     }
   }
 
   /** Under its lock, so that of several writers only one sends it. */
-  async #upload(found: StoreFile | undefined): Promise<void> {
-    if (!found) return;
+  async #upload(found: StoreFile): Promise<void> {
     const { path } = found;
-    this.#failed.add(path);
+    this.#lastTried = path;
     const file = claim(found, false);
-    const sending = async (): Promise<UploadInfo> => {
+    try {
+      if (!file || !awaitsUpload(path)) return;
       const info = await send(path, this.target + keyOf(path));
       await noteUploaded(path);
-      return info;
-    };
-    const info = await (
-      file && awaitsUpload(path) ? sending() : Promise.resolve(undefined)
-    ).finally(() => file?.close());
-    this.#failed.delete(path);
-    if (info) this.notices.upload(info);
+      this.notices.upload(info);
+    } finally {
+      file?.close();
+    }
   }
 }

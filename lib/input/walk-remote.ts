@@ -1,10 +1,10 @@
 // Finds what a URL names as an input: one object, or all those below a prefix.
-import { codeOf, report } from '../errors';
+import { report } from '../errors';
 import { matchesAlong } from '../glob';
 import { relativeParts } from '../names';
 import { RemoteObject } from '../storage/remote/remote-object';
-import { hasObjectsBelow } from '../storage/remote/session';
-import { asPrefix, namesPrefix, withoutSecrets } from '../storage/url';
+import { isPrefix } from '../storage/remote/session';
+import { asPrefix, withoutSecrets } from '../storage/url';
 import { readChunks } from './source';
 import type { Found, WalkOptions } from './walk';
 
@@ -53,13 +53,8 @@ async function* below(prefix: string, options: WalkOptions): AsyncGenerator<Foun
 async function* at(url: string, options: WalkOptions): AsyncGenerator<Found, void> {
   const { include, signal } = options;
   const probe = new RemoteObject(url);
-  if (namesPrefix(url)) return yield* below(asPrefix(url), options);
-  try {
-    await probe.read(0, 1, signal);
-  } catch (error) {
-    if (codeOf(error) !== 'CLP_NOT_FOUND' || !(await hasObjectsBelow(url, signal))) throw error;
+  if (await isPrefix(url, () => probe.read(0, 1, signal), signal))
     return yield* below(asPrefix(url), options);
-  }
   yield foundAt(url, probe.facts ?? {}, include?.(relativeParts(probe.name)) ?? true, signal);
 }
 

@@ -25,9 +25,6 @@ export function parseS3(url: string): { bucket: string; key: string } {
   return { bucket: match[1], key: match.at(2) ?? '' };
 }
 
-export const namesPrefix = (url: string): boolean =>
-  isS3(url) && /(?:^|\/)$/.test(parseS3(url).key);
-
 export const asPrefix = (url: string): string => (url.endsWith('/') ? url : `${url}/`);
 
 /** Taken as a path, it would make a local directory, while its user thinks the logs are in a bucket. */

@@ -146,3 +146,12 @@ test('a writer takes only a directory as its store, and only S3 to upload to', a
   });
   await assert.rejects(compact('s3://logs/a/'), { message: /lifecycle rules/ });
 });
+
+test('an archive that is always refused does not hold up the others', async (t) => {
+  const [store, upload] = [new Workspace(t).path('store'), bucket.fresh()];
+  bucket.fault = ({ method, key }) => method === 'PUT' && key === bucket.requests[0].key && 'deny';
+  const writer = (await createWriter(store, { upload })).on('error', () => {});
+  await rotateEach(writer, numbered(0, 3));
+  await assert.rejects(writer.close(), { code: 'CLP_IO' });
+  assert.deepEqual(await messagesIn(upload), numbered(1, 3));
+});

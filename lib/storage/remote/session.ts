@@ -4,7 +4,7 @@ import { setMaxListeners } from 'node:events';
 import { ClpError, codeOf } from '../../errors';
 import type { ByteSource } from '../byte-source';
 import { isArchiveName } from '../store';
-import { asPrefix, isS3, namesPrefix } from '../url';
+import { asPrefix, isS3, parseS3 } from '../url';
 import { RangeReader, type Span } from './range-reader';
 import { RemoteObject } from './remote-object';
 import type { Traffic } from './requests';
@@ -45,16 +45,8 @@ export class RemoteSession {
     return taken;
   }
 
-  /** As with a directory, a prefix may be named without its last slash. Fails if there is neither. */
-  async isPrefix(url: string, signal: AbortSignal | undefined): Promise<boolean> {
-    if (namesPrefix(url)) return true;
-    try {
-      await this.open(url, undefined, signal);
-      return false;
-    } catch (error) {
-      if (codeOf(error) === 'CLP_NOT_FOUND' && (await hasObjectsBelow(url, signal))) return true;
-      throw error;
-    }
+  isPrefix(url: string, signal: AbortSignal | undefined): Promise<boolean> {
+    return isPrefix(url, () => this.open(url, undefined, signal), signal);
   }
 
   /** The archives of a store. As on a disk, hidden names are passed over. */
@@ -159,10 +151,26 @@ async function readStart(
   return Buffer.concat(chunks);
 }
 
-export async function hasObjectsBelow(
+/**
+ * As with a directory, a prefix may be named without its last slash. `tryObject` reads from the object
+ * of that name. Fails if there is neither.
+ */
+export async function isPrefix(
   url: string,
+  tryObject: () => Promise<unknown>,
   signal: AbortSignal | undefined,
 ): Promise<boolean> {
+  if (isS3(url) && /(?:^|\/)$/.test(parseS3(url).key)) return true;
+  try {
+    await tryObject();
+    return false;
+  } catch (error) {
+    if (codeOf(error) === 'CLP_NOT_FOUND' && (await hasObjectsBelow(url, signal))) return true;
+    throw error;
+  }
+}
+
+async function hasObjectsBelow(url: string, signal: AbortSignal | undefined): Promise<boolean> {
   if (!isS3(url)) return false;
   const objects = (await import('./s3')).list(asPrefix(url), { deep: true, signal });
   try {
